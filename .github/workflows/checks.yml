@@ -21,11 +21,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        step: [lint, tests, editions, grading, site, browser, wheel, conda, workflow]
+        step: [lint, tests, editions, release, grading, site, browser, wheel, conda, workflow]
     steps:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
+          # `release` reads the released lessons from the history. The quotes keep 0 from being false.
+          fetch-depth: ${{ matrix.step == 'release' && '0' || '1' }}
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
