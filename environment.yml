@@ -11,6 +11,7 @@ dependencies:
   - joblib>=1.4
   - jupyter_client>=8
   - jupyterlab>=4.1
+  - llvmlite>=0.43
   - matplotlib-base>=3.8
   - nbclient>=0.10
   - nbformat>=5.10

@@ -19,22 +19,25 @@ from lessons_lib.diagnostics.unit_roots import adf, kpss
 from lessons_lib.estimation.comparison import compare, fit_all
 from lessons_lib.estimation.fit import Fit
 from lessons_lib.estimation.model import Model
-from lessons_lib.estimation.newton import Newton
-from lessons_lib.estimation.parameters import Parameter, Wall
+from lessons_lib.estimation.optimisers.newton import Newton
+from lessons_lib.estimation.parameters import Constraint, Parameter, Wall
+from lessons_lib.estimation.shocks import Shocks
 from lessons_lib.evaluation.backtests import backtest, christoffersen, kupiec, shortfall_test
 from lessons_lib.evaluation.league import daily_losses, league_table
 from lessons_lib.evaluation.losses import diebold_mariano, mse, qlike, range_variance
 from lessons_lib.evaluation.risk import value_at_risk
 from lessons_lib.evaluation.walking import contest, walk_forward
-from lessons_lib.garch.egarch import EGARCH
-from lessons_lib.garch.ewma import EWMA
 from lessons_lib.garch.fuzzy import FuzzyGARCH
-from lessons_lib.garch.garch import ARCH, GARCH
-from lessons_lib.garch.gjr import GJR
-from lessons_lib.garch.recursion import Recursion
+from lessons_lib.garch.variances.egarch import EGARCH
+from lessons_lib.garch.variances.ewma import EWMA
+from lessons_lib.garch.variances.garch import ARCH, GARCH
+from lessons_lib.garch.variances.gjr import GJR
+from lessons_lib.garch.variances.recursion import Recursion
 from lessons_lib.genetic.binary import BinaryGA
 from lessons_lib.genetic.real import RealGA
+from lessons_lib.runtime.moved import keep_old_places
 from lessons_lib.series.bundled import list_datasets, load_dataset
+from lessons_lib.series.regressors import calendar
 from lessons_lib.series.returns import log_returns
 from lessons_lib.sv.model import SV
 from lessons_lib.sv.state_space import StateSpace
@@ -52,6 +55,7 @@ __all__ = [
     "GJR",
     "SV",
     "BinaryGA",
+    "Constraint",
     "Fit",
     "FuzzyGARCH",
     "Model",
@@ -59,6 +63,7 @@ __all__ = [
     "Parameter",
     "RealGA",
     "Recursion",
+    "Shocks",
     "StateSpace",
     "Wall",
     "acf",
@@ -67,6 +72,7 @@ __all__ = [
     "ar_residuals",
     "arch_lm",
     "backtest",
+    "calendar",
     "christoffersen",
     "compare",
     "contest",
@@ -94,6 +100,7 @@ __all__ = [
     "walk_forward",
 ]
 
+keep_old_places()
 
 # A script that only fits should not wait for these, least of all for matplotlib and ipywidgets.
 _ON_DEMAND = {

@@ -7,11 +7,13 @@ import pandas as pd
 
 from lessons_lib.estimation.fit import Fit
 from lessons_lib.estimation.model import Model
+from lessons_lib.estimation.optimisers.problem import AnyOptimizer
 from lessons_lib.series.arrays import Floats, SeriesLike
+from lessons_lib.series.regressors import Table, with_regressors
 from lessons_lib.series.sample import as_sample
 
 
-def fit_all(models: Iterable[Model], y: SeriesLike) -> list[Fit]:
+def fit_all(models: Iterable[Model], y: SeriesLike, *, x: Table | None = None) -> list[Fit]:
     """Fit several models so that they all score the same observations.
 
     A model with an AR(k) mean cannot score the first k observations, so here none of them does.
@@ -20,6 +22,8 @@ def fit_all(models: Iterable[Model], y: SeriesLike) -> list[Fit]:
     ----------
     models : iterable of Model
     y : Series, array or list
+    x : DataFrame, optional
+        The regressors. Each model takes the columns that it names.
 
     Returns
     -------
@@ -37,7 +41,23 @@ def fit_all(models: Iterable[Model], y: SeriesLike) -> list[Fit]:
     series = sample.labelled(sample.values, sample.name)
     skipped = max((model.conditioned_on for model in models), default=0)
     sample.require_length(skipped + 1, f"a mean with {skipped} lags")
-    return [model.fit(series.iloc[skipped - model.conditioned_on :]) for model in models]
+    columns = list(dict.fromkeys(name for model in models for name in model.x_columns))
+    sample = with_regressors(sample, x, columns, "fit_all's list of models")
+    table = pd.DataFrame(sample.x, sample.index, columns)
+    fits = []
+    for model in models:
+        days = slice(skipped - model.conditioned_on, None)
+        fits.append(fit_with(model, series.iloc[days], table.iloc[days]))
+    return fits
+
+
+def fit_with(
+    model: Model, y: SeriesLike, x: Table | None, optimizer: AnyOptimizer | None = None
+) -> Fit:
+    """Fit, passing `x` only to a model that has regressors: a user's ``fit`` may not take it."""
+    if model.x_columns:
+        return model.fit(y, optimizer, x=x)
+    return model.fit(y) if optimizer is None else model.fit(y, optimizer)
 
 
 def compare(fits: Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:

@@ -7,8 +7,8 @@ agree when the assumed distribution is the true one. Only the sandwich survives 
 
 import numpy as np
 
-from lessons_lib.estimation.likelihood import Likelihood
-from lessons_lib.estimation.parameters import TOUCHING, Region
+from lessons_lib.estimation.optimisers.likelihood import Likelihood
+from lessons_lib.estimation.optimisers.region import TOUCHING, Region
 from lessons_lib.series.arrays import Floats
 from lessons_lib.series.options import check_choice
 
@@ -30,7 +30,7 @@ def covariance(likelihood: Likelihood, region: Region, theta: Floats, kind: str)
         return np.full_like(bread, np.nan)
     inverse = _inverse(bread)
     if inverse is None:
-        along = _directions_along_walls(region, theta)
+        along = _directions_along_walls(region.tangents(theta), theta)
         reduced = _inverse(along.T @ bread @ along)
         if reduced is None:
             return np.full_like(bread, np.nan)

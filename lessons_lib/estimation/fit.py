@@ -10,17 +10,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from lessons_lib.estimation.covariance import covariance
+from lessons_lib.estimation.definition import undeclared_density
 from lessons_lib.estimation.long_run import LongRun
-from lessons_lib.estimation.notes import collect_notes
+from lessons_lib.estimation.parameter_map import ParameterMap
 from lessons_lib.estimation.parameters import name_index
 from lessons_lib.estimation.paths import fan_table, horizons, require_finite_paths
-from lessons_lib.estimation.report import Text, summary_text
-from lessons_lib.estimation.residual_checks import diagnostics_table
+from lessons_lib.estimation.predictive import Predictive
+from lessons_lib.estimation.reports.notes import collect_notes
+from lessons_lib.estimation.reports.residual_checks import diagnostics_table
+from lessons_lib.estimation.reports.summary import Text, summary_text
 from lessons_lib.estimation.units import typical_size
 from lessons_lib.series.arrays import Floats, SeriesLike
-from lessons_lib.series.options import check_count, is_between
+from lessons_lib.series.options import check_count, check_fraction, is_between
+from lessons_lib.series.regressors import Table, future_rows
 from lessons_lib.series.sample import Sample, as_sample
 
 if TYPE_CHECKING:
@@ -129,7 +134,7 @@ class Fit:
         They are standard normal if the model is right, whatever distribution it assumes. With
         normal shocks they equal `std_resid`.
         """
-        scores = self.model.normal_scores(self.theta, self.sample.values)
+        scores = self.running_model.normal_scores(self.theta, self.sample.values)
         return self.sample.labelled(scores, "normal_scores")
 
     @property
@@ -175,12 +180,38 @@ class Fit:
         Returns
         -------
         Series
-            NaN for a parameter that has none, because it is held by a bound or not identified.
+            NaN for a parameter that has none, because it is held by a bound, not identified,
+            or fixed.
         """
         variances = self._covariance(kind).diagonal()
         return self._by_parameter(np.sqrt(np.where(variances > 0, variances, np.nan)), kind)
 
-    def forecast(self, horizon: int = 10, seed: int = 0) -> pd.DataFrame:
+    def pvalues(self, kind: str = "robust") -> pd.Series:
+        r"""Test each parameter against zero: :math:`2 \Phi(-|\hat\theta| / \mathrm{s.e.})`.
+
+        `kind` is as in `std_errors`. Where zero is a parameter's limit, as for an alpha, the t
+        ratio is not normal under the null, and this p-value is only a rough guide.
+        """
+        ratios = self.theta / self.std_errors(kind).to_numpy()
+        return self._by_parameter(2 * scipy.special.ndtr(-np.abs(ratios)), "pvalue")
+
+    def conf_int(self, level: float = 0.95, kind: str = "robust") -> pd.DataFrame:
+        r"""Give ``lower`` and ``upper`` ends: :math:`\hat\theta \pm q\,\mathrm{s.e.}`.
+
+        `level` is the coverage in large samples, and `kind` is as in `std_errors`.
+        """
+        check_fraction("level", level)
+        reach = float(scipy.special.ndtri((1 + level) / 2)) * self.std_errors(kind)
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    def predictive(self, *, x: Table | None = None) -> Predictive:
+        """Give the distribution of the next return, with its density, quantiles, VaR and ES.
+
+        `x` is as in `forecast`.
+        """
+        return self.model_ahead(1, x).state_after(self.theta, self.sample.values).predictive()
+
+    def forecast(self, horizon: int = 10, seed: int = 0, *, x: Table | None = None) -> pd.DataFrame:
         """Forecast the returns that follow the last observation.
 
         Parameters
@@ -188,16 +219,20 @@ class Fit:
         horizon : int
         seed : int
             For the models whose forecasts have no formula, and are simulated.
+        x : DataFrame, optional
+            The regressors on the days to come, which are taken as known. With dates, the first rows
+            after the series' last day are used. Without, it must have `horizon` rows.
 
         Returns
         -------
         DataFrame
             Rows 1 to `horizon`, with the ``mean``, ``variance`` and ``volatility`` of that one
-            step's return. With an AR mean, the variance includes what earlier shocks pass on.
+            step's return. With an ARMA mean, the variance includes what earlier shocks pass on.
         """
         check_count("horizon", horizon)
         check_count("seed", seed, least=0)
-        mean, variance = self.model.look_ahead(self.theta, self.sample.values, horizon, seed)
+        model = self.model_ahead(horizon, x)
+        mean, variance = model.look_ahead(self.theta, self.sample.values, horizon, seed)
         require_finite_paths(mean, variance)
         columns = {"mean": mean, "variance": variance, "volatility": np.sqrt(variance)}
         return pd.DataFrame(columns, index=horizons(horizon))
@@ -209,6 +244,8 @@ class Fit:
         quantiles: Sequence[float] = (0.05, 0.25, 0.5, 0.75, 0.95),
         paths: int = 10_000,
         seed: int = 0,
+        *,
+        x: Table | None = None,
     ) -> pd.DataFrame:
         """Simulate many futures, and give their quantiles. The parameters are taken as known.
 
@@ -219,6 +256,8 @@ class Fit:
             What to summarise. "cumulative" is the sum of the returns up to each step.
         quantiles : sequence of float
         paths, seed : int
+        x : DataFrame, optional
+            As in `forecast`.
 
         Returns
         -------
@@ -228,14 +267,14 @@ class Fit:
         check_count("horizon", horizon)
         check_count("paths", paths)
         check_count("seed", seed, least=0)
-        rng = np.random.default_rng(seed)
-        returns, variance = self.model.draw(self.theta, self.sample.values, horizon, paths, rng)
+        model, rng = self.model_ahead(horizon, x), np.random.default_rng(seed)
+        returns, variance = model.draw(self.theta, self.sample.values, horizon, paths, rng)
         return fan_table(returns, variance, of, quantiles)
 
     def news_impact(
         self, shocks: SeriesLike | None = None, variance: float | None = None
     ) -> pd.Series:
-        """Trace tomorrow's variance against today's shock, with all else held still.
+        """Trace tomorrow's variance against today's shock, with any regressors at their means.
 
         Parameters
         ----------
@@ -254,7 +293,7 @@ class Fit:
         if not is_between(level, 0):
             raise ValueError(f"variance must be a positive number, not {variance!r}.")
         e = np.linspace(-5, 5, 201) * level**0.5 if shocks is None else as_sample(shocks).values
-        impact = self.model.next_variance(self.theta, e, float(level))
+        impact = self.running_model.next_variance(self.theta, e, float(level))
         return pd.Series(impact, pd.Index(e, name="shock"), name="variance")
 
     def summary(self, kind: str = "robust") -> Text:
@@ -281,14 +320,34 @@ class Fit:
         from lessons_lib.plots.fits import fit_figure  # matplotlib loads only when it is needed
 
         y = self.sample.labelled(self.sample.values, self.sample.name)
-        return fit_figure(self.model.name, y, self.mean, self.volatility, self.normal_scores)
+        unknown = undeclared_density(self.running_model, self.theta, self.sample.values)
+        scores = self.std_resid if unknown else self.normal_scores
+        return fit_figure(self.model.name, y, self.mean, self.volatility, scores)
 
-    def plot_forecast(self, horizon: int = 60, seed: int = 0) -> Figure:
+    def plot_forecast(self, horizon: int = 60, seed: int = 0, *, x: Table | None = None) -> Figure:
         """Draw the latest volatility, its forecast, and the fan of simulated futures."""
         from lessons_lib.plots.fits import forecast_figure
 
-        forecast, fan = self.forecast(horizon, seed)["volatility"], self.fan(horizon, seed=seed)
-        return forecast_figure(self.model.name, self.volatility, forecast, fan)
+        forecast, fan = self.forecast(horizon, seed, x=x), self.fan(horizon, seed=seed, x=x)
+        return forecast_figure(self.model.name, self.volatility, forecast["volatility"], fan)
+
+    @property
+    def running_model(self) -> Model:
+        """The model with this sample's regressors attached, for its methods that take `theta`."""
+        return self.model.with_x(self.sample.x)
+
+    def model_ahead(self, steps: int, x: Table | None) -> Model:
+        """Give the same, with the regressors of the next `steps` days as well."""
+        future = future_rows(self.sample, x, self.model.x_columns, self.model.name, steps)
+        if future is None or self.sample.x is None:
+            return self.model
+        return self.model.with_x(np.vstack([self.sample.x, future]))
+
+    def bounds_touched(self) -> list[str]:
+        """Name the constraints on which the estimate lies."""
+        units = self.running_model.standardise(self.sample.values)[1]
+        search = ParameterMap(self.model.parameters, self.model.held_values, units)
+        return search.region(self.model.region).touched(search.to_free(self.theta))
 
     def __repr__(self) -> str:
         return f"<Fit of {self.model.name}: {self.nobs} observations, loglik {self.loglik:.2f}>"
@@ -298,7 +357,7 @@ class Fit:
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
-        return self.model.moments(self.theta, self.sample.values)
+        return self.running_model.moments(self.theta, self.sample.values)
 
     @property
     def _resid(self) -> Floats:
@@ -306,16 +365,18 @@ class Fit:
 
     @cached_property
     def _long_run(self) -> LongRun:
-        long_run = self.model.long_run(self.theta)
+        long_run = self.running_model.long_run(self.theta)
         if long_run is None:
             raise ValueError(f"{self.model.name} has no formulas for its long-run properties.")
         return long_run
 
     def _covariance(self, kind: str) -> Floats:
-        z, units, standard = self.model.standardise(self.sample.values)
-        theta = units.to_standard(self.theta)
-        inside = covariance(standard.objective(z), self.model.region, theta, kind)
-        return units.matrix @ inside @ units.matrix.T
+        z, units, standard = self.running_model.standardise(self.sample.values)
+        search = ParameterMap(self.model.parameters, self.model.held_values, units)
+        likelihood, point = search.likelihood(standard.objective(z)), search.to_free(self.theta)
+        inside = covariance(likelihood, search.region(self.model.region), point, kind)
+        slopes = search.jacobian(point)
+        return slopes @ inside @ slopes.T
 
     def _by_parameter(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, name_index(*self.model.parameters).view(), name=name, copy=False)

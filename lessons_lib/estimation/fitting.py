@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lessons_lib.estimation.definition import checked_starts, require_right_units
-from lessons_lib.estimation.evolution import solve_by_evolution
+from lessons_lib.estimation.definition import checked_starts, require_inside, require_right_units
 from lessons_lib.estimation.fit import Fit
-from lessons_lib.estimation.likelihood import RETURNS
-from lessons_lib.estimation.newton import Newton
+from lessons_lib.estimation.optimisers.evolution import solve_by_evolution
+from lessons_lib.estimation.optimisers.likelihood import RETURNS
+from lessons_lib.estimation.optimisers.newton import Newton
+from lessons_lib.estimation.optimisers.problem import AnyOptimizer, Problem
+from lessons_lib.estimation.optimisers.region import Region
+from lessons_lib.estimation.parameter_map import ParameterMap
 from lessons_lib.estimation.parameters import Params
-from lessons_lib.estimation.problem import AnyOptimizer, Problem
 from lessons_lib.genetic.algorithm import GeneticAlgorithm
-from lessons_lib.series.arrays import Floats, SeriesLike
-from lessons_lib.series.sample import Sample, as_sample
+from lessons_lib.series.arrays import Floats
+from lessons_lib.series.sample import Sample
 
 if TYPE_CHECKING:
     from lessons_lib.estimation.model import Model
@@ -25,42 +27,69 @@ OBSERVATIONS_PER_PARAMETER = 5  # fewer are refused; a sample that is merely sho
 
 
 def estimate(
-    model: Model, y: SeriesLike, optimizer: AnyOptimizer | None, start: Params | None
+    model: Model, sample: Sample, optimizer: AnyOptimizer | None, start: Params | None
 ) -> Fit:
     """Do the work of `Model.fit`."""
-    optimizer, sample = _chosen(model, optimizer, start), as_sample(y)
-    least = OBSERVATIONS_PER_PARAMETER * max(len(model.parameters), 1)
+    optimizer, free = (
+        _chosen(model, optimizer, start),
+        len(model.parameters) - len(model.held_values),
+    )
+    least = OBSERVATIONS_PER_PARAMETER * max(free, 1)
     sample.require_length(model.conditioned_on + least, f"a fit of {model.name}")
     sample.require_variation()
     model.check_sample(sample)
-    if not model.parameters:
-        return run_at(model, np.empty(0), sample)
+    if not free:
+        return run_at(model, model.read({}), sample)
 
-    z, units, standard = model.standardise(sample.values)
+    running = model.with_x(sample.x)
+    running.check_identified(sample.values)
+    z, units, standard = running.standardise(sample.values)
+    search = ParameterMap(model.parameters, model.held_values, units)
+    region = search.region(model.region)
     starts, decisive = standard.starts(z)
     if start is not None:
         starts = units.to_standard(model.read(start))
-    if start is not None or model.is_plain:  # the library's own starts need no second look
-        starts = checked_starts(model, starts)
-    problem = Problem(standard.objective(z), model.region, starts, decisive, model.usual_walls)
+    is_users = start is not None or model.is_plain  # the library's own starts need no second look
+    starts = search.free_part(checked_starts(model, starts) if is_users else starts)
+    if start is None and (model.held_values or region.curves):
+        starts = _moved_inside(model, region, starts)
+    elif is_users:
+        require_inside(region, starts)
+
+    likelihood = search.likelihood(standard.objective(z))
+    problem = Problem(likelihood, region, starts, decisive, model.usual_walls)
     if isinstance(optimizer, GeneticAlgorithm):
-        best = solve_by_evolution(optimizer, problem, model.parameters)
+        best = solve_by_evolution(optimizer, problem, search.parameters)
     else:
         best = optimizer.solve(problem)
 
-    theta, loglik = units.to_user(best.theta), _in_units(model, best.value, z, units.scale)
-    require_right_units(model, theta, sample.values)
+    theta, loglik = search.to_user(best.theta), _in_units(model, best.value, z, units.scale)
+    require_right_units(running, theta, sample.values)
     history = None if best.history is None else (best.history - best.value + loglik)
     return model.fit_class(model, sample, theta, loglik, best.converged, True, history)
 
 
 def run_at(model: Model, theta: Floats, sample: Sample) -> Fit:
     """Do the work of `Model.filter`."""
-    z, units, standard = model.standardise(sample.values)
-    require_right_units(model, theta, sample.values)
+    running = model.with_x(sample.x)
+    z, units, standard = running.standardise(sample.values)
+    require_right_units(running, theta, sample.values)
     value = standard.objective(z).value(units.to_standard(theta))
     loglik = _in_units(model, value, z, units.scale)
     return model.fit_class(model, sample, theta, loglik, converged=True, estimated=False)
+
+
+def _moved_inside(model: Model, region: Region, starts: Floats) -> Floats:
+    """Move the model's starts into what its fixed values and curved constraints have left."""
+    moved = [region.nearest_inside(point) for point in starts]
+    inside = [point for point in moved if point is not None]
+    if not inside:
+        raise ValueError(
+            f"A fit of {model.name} has nowhere to search: no values of its free parameters keep "
+            f"within the bound {region.broken(starts[0])[0]}. Fix other values, or run the model "
+            "at given parameters with filter()."
+        )
+    return np.array(inside)
 
 
 def _chosen(model: Model, optimizer: AnyOptimizer | None, start: Params | None) -> AnyOptimizer:

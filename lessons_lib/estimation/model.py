@@ -2,31 +2,37 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation import shocks
-from lessons_lib.estimation.differences import numerical_likelihood
+from lessons_lib.estimation.definition import place_of_nu, place_of_power, require_declared_density
 from lessons_lib.estimation.fit import Fit
 from lessons_lib.estimation.fitting import estimate, run_at
-from lessons_lib.estimation.likelihood import RETURNS, Likelihood
 from lessons_lib.estimation.long_run import LongRun
-from lessons_lib.estimation.newton import Newton
+from lessons_lib.estimation.optimisers.differences import numerical_likelihood
+from lessons_lib.estimation.optimisers.likelihood import RETURNS, Likelihood
+from lessons_lib.estimation.optimisers.newton import Newton
+from lessons_lib.estimation.optimisers.problem import AnyOptimizer
+from lessons_lib.estimation.optimisers.region import Region
 from lessons_lib.estimation.parameters import (
+    Constraint,
     Parameter,
     Params,
-    Region,
     Wall,
     make_region,
     read_params,
 )
 from lessons_lib.estimation.paths import require_finite_paths
-from lessons_lib.estimation.problem import AnyOptimizer
-from lessons_lib.estimation.units import Units, typical_size
+from lessons_lib.estimation.shocks import Distribution, normal_or_t
+from lessons_lib.estimation.shocks.base import as_normal
+from lessons_lib.estimation.state import State, WholePast
+from lessons_lib.estimation.units import PowerUnits, Units, typical_size
 from lessons_lib.series.arrays import Floats, SeriesLike
 from lessons_lib.series.options import check_count
+from lessons_lib.series.regressors import Table, own_rows, with_regressors
 from lessons_lib.series.sample import Sample, as_sample
 
 BURN_IN = 500
@@ -50,7 +56,12 @@ class Model(ABC):
     # What users call.
 
     def fit(
-        self, y: SeriesLike, optimizer: AnyOptimizer | None = None, start: Params | None = None
+        self,
+        y: SeriesLike,
+        optimizer: AnyOptimizer | None = None,
+        start: Params | None = None,
+        *,
+        x: Table | None = None,
     ) -> Fit:
         r"""Estimate the parameters by maximum likelihood.
 
@@ -65,6 +76,9 @@ class Model(ABC):
             By default `Newton`.
         start : mapping or Series, optional
             Run Newton's method from this point alone, in place of the model's own starts.
+        x : DataFrame, optional
+            The columns that the model names in ``mean_x`` and ``variance_x``, matched to `y` by
+            date. Row t enters day t's equation, so it must be known the evening before.
 
         Returns
         -------
@@ -77,15 +91,17 @@ class Model(ABC):
         >>> round(fit.loglik, 6)
         -1106.607881
         """
-        return estimate(self, y, optimizer, start)
+        return estimate(self, self._sample_of(y, x), optimizer, start)
 
-    def filter(self, params: Params, y: SeriesLike) -> Fit:
+    def filter(self, params: Params, y: SeriesLike, *, x: Table | None = None) -> Fit:
         """Run the model through the data at given parameters. Nothing is estimated.
 
         Parameters
         ----------
         params : mapping or Series
         y : Series, array or list
+        x : DataFrame, optional
+            As for `fit`.
 
         Returns
         -------
@@ -99,18 +115,20 @@ class Model(ABC):
         >>> run.variance.round(2).tolist()
         [1.0, 1.8, 1.54]
         """
-        theta, sample = self.read(params), as_sample(y)
+        theta, sample = self.read(params), self._sample_of(y, x)
         sample.require_length(self.conditioned_on + 1, self.name)
         self.check_sample(sample)
         return run_at(self, theta, sample)
 
-    def loglik(self, params: Params, y: SeriesLike) -> float:
+    def loglik(self, params: Params, y: SeriesLike, *, x: Table | None = None) -> float:
         r"""Compute the log-likelihood, :math:`\sum_t \ln f(y_t \mid y_{t-1}, y_{t-2}, \dots)`.
 
         Parameters
         ----------
         params : mapping or Series
         y : Series, array or list
+        x : DataFrame, optional
+            As for `fit`.
 
         Returns
         -------
@@ -122,10 +140,17 @@ class Model(ABC):
         >>> round(ll.ARCH(mean="zero").loglik({"omega": 1.0, "alpha1": 0.0}, [1.0, -1.0]), 4)
         -2.8379
         """
-        return self.filter(params, y).loglik
+        # A subclass may have a `filter` that takes no x.
+        return (self.filter(params, y) if x is None else self.filter(params, y, x=x)).loglik
 
     def simulate(
-        self, params: Params, n: int, seed: int = 0, burn_in: int | None = None
+        self,
+        params: Params,
+        n: int,
+        seed: int = 0,
+        burn_in: int | None = None,
+        *,
+        x: Table | None = None,
     ) -> pd.DataFrame:
         """Simulate a path.
 
@@ -139,6 +164,8 @@ class Model(ABC):
         burn_in : int, optional
             Steps to run first and throw away, so that the path forgets how it began. By default
             500, or none if the model never forgets.
+        x : DataFrame, optional
+            The regressors of the `n` days. The path takes its index, and burns in at its means.
 
         Returns
         -------
@@ -159,9 +186,13 @@ class Model(ABC):
         check_count("n", n)
         check_count("seed", seed, least=0)
         check_count("burn_in", burn_in, least=0)
-        returns, variance = self.draw(theta, None, burn_in + n, 1, np.random.default_rng(seed))
+        table, model = own_rows(x, self.x_columns, self.name, n), self
+        if table is not None:
+            model = self.with_x(np.vstack([np.tile(table.mean(), (burn_in, 1)), table]))
+        returns, variance = model.draw(theta, None, burn_in + n, 1, np.random.default_rng(seed))
         require_finite_paths(returns, variance)
-        return pd.DataFrame({"returns": returns[0, burn_in:], "variance": variance[0, burn_in:]})
+        path = {"returns": returns[0, burn_in:], "variance": variance[0, burn_in:]}
+        return pd.DataFrame(path, None if table is None else table.index)
 
     # What a subclass must write.
 
@@ -205,10 +236,25 @@ class Model(ABC):
     @property
     def parameter_count(self) -> int:
         """The number of things that are estimated, for which AIC and BIC charge."""
-        return len(self.parameters)
+        return len(self.parameters) - len(self.held_values)
 
     @property
-    def walls(self) -> tuple[Wall, ...]:
+    def held_values(self) -> Mapping[str, float]:
+        """The parameters that are fixed, and not estimated, in the user's units."""
+        return {}
+
+    @property
+    def arma_terms(self) -> int:
+        """The number of estimated AR and MA coefficients, for which a Ljung-Box test allows."""
+        return self.conditioned_on
+
+    @property
+    def x_columns(self) -> tuple[str, ...]:
+        """The names of the regressors. A model that has any must write `with_x`."""
+        return ()
+
+    @property
+    def walls(self) -> tuple[Wall | Constraint, ...]:
         """Joint limits on an estimate, beyond those of the single parameters."""
         return ()
 
@@ -222,8 +268,33 @@ class Model(ABC):
 
     def units(self, scale: float) -> Units:
         """Say how the parameters change when the series is multiplied by `scale`."""
-        powers = [scale**p.unit for p in self.parameters]
-        return Units(scale, np.diag(powers), np.zeros(len(powers)))
+        factors, powers = np.ones(len(self.parameters)), []
+        for i, p in enumerate(self.parameters):
+            if isinstance(p.unit, str):
+                powers.append((i, place_of_power(self, p)))
+            else:
+                factors[i] = scale**p.unit
+        linear = Units(scale, np.diag(factors), np.zeros(len(factors)))
+        return PowerUnits.of(linear, tuple(powers)) if powers else linear
+
+    def with_x(self, x: Floats | None) -> Self:
+        """Attach regressors for the methods that take ``theta``.
+
+        Row t belongs to ``y[t]``, and any rows beyond `y` to the days to come.
+        """
+        return self
+
+    def shock_distribution(self, theta: Floats) -> Distribution:
+        """Give the distribution of the shocks: by default a t if there is a ``nu``, or normal.
+
+        The likelihood, the normal scores, VaR and ES all follow it. For another, return
+        ``MyShocks().at(*shape)``.
+        """
+        return normal_or_t(self.shock_nu(theta))
+
+    def state_after(self, theta: Floats, y: Floats) -> State:
+        """Run the filter through `y`. The state that it reaches forecasts, and can go on."""
+        return WholePast(self, theta, y)
 
     def long_run(self, theta: Floats) -> LongRun | None:
         """Work out the long-run properties, if the model has formulas for them."""
@@ -235,9 +306,10 @@ class Model(ABC):
 
     def normal_scores(self, theta: Floats, y: Floats) -> Floats:
         """Map each scored return to the normal value of the same rank in its own forecast."""
-        mean, h = self.moments(theta, y)
-        z, nu = (y[self.conditioned_on :] - mean) / np.sqrt(h), self.shock_nu(theta)
-        return z if nu == math.inf else shocks.as_normal(z, shocks.tail(z, nu))
+        require_declared_density(self, theta, y)
+        (mean, h), shocks = self.moments(theta, y), self.shock_distribution(theta)
+        z = (y[self.conditioned_on :] - mean) / np.sqrt(h)
+        return z if shocks == normal_or_t(math.inf) else as_normal(z, shocks.tails(z))
 
     def next_mixture(self, theta: Floats, y: Floats) -> tuple[float, Floats, Floats]:
         """Describe the next return: its mean, the variances that it may have, and their chances."""
@@ -255,13 +327,16 @@ class Model(ABC):
     def check_sample(self, sample: Sample) -> None:  # noqa: B027
         """Refuse a series that only this kind of model cannot take."""
 
+    def check_identified(self, y: Floats) -> None:  # noqa: B027
+        """Refuse to fit where the data cannot tell parameters apart, as collinear regressors."""
+
     def cautions(self, theta: Floats, y: Floats) -> list[str]:
         """Give the notes that only this kind of model can know of."""
         return []
 
     def read(self, params: Params) -> Floats:
         """Check parameters given by name, and return them as ``theta``."""
-        return read_params(params, self.parameters, self.name)
+        return read_params(params, self.parameters, self.name, self.held_values)
 
     # Shared machinery.
 
@@ -278,7 +353,7 @@ class Model(ABC):
     def log_densities(self, theta: Floats, y: Floats) -> Floats:
         """Compute the log density of each scored observation from its `moments`."""
         mean, h = self.moments(theta, y)
-        return shocks.log_densities(y[self.conditioned_on :] - mean, h, self.shock_nu(theta))
+        return self.shock_distribution(theta).log_densities(y[self.conditioned_on :] - mean, h)
 
     def standardise(self, y: Floats) -> tuple[Floats, Units, Self]:
         """Scale a series to unit variance; return it, the way back, and the model for it."""
@@ -286,5 +361,9 @@ class Model(ABC):
         return y / scale, self.units(scale), self.rescaled(scale)
 
     def shock_nu(self, theta: Floats) -> float:
-        """Give the shocks' degrees of freedom: a last parameter ``nu``, or else infinity."""
-        return float(theta[-1]) if len(theta) and self.parameters[-1].name == "nu" else math.inf
+        """Give the shocks' degrees of freedom: the parameter ``nu``, or else infinity."""
+        place = place_of_nu(self)
+        return math.inf if place is None else float(theta[place])
+
+    def _sample_of(self, y: SeriesLike, x: Table | None) -> Sample:
+        return with_regressors(as_sample(y), x, self.x_columns, self.name)

@@ -1,20 +1,20 @@
-"""A model's parameters: their names, units and limits, and the region that a fit may search."""
+"""A model's parameters: their names, units and limits, and any values at which they are held."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from lessons_lib.estimation.optimisers.region import Curve, Region
 from lessons_lib.series.arrays import Floats
 from lessons_lib.series.options import is_between
 
 Params: TypeAlias = Mapping[str, float] | pd.Series
 
 MARGIN = 1e-10  # how close a search may come to a limit that is itself not allowed
-TOUCHING = 1e-13  # a point nearer than this to a wall is on it
 
 
 class Parameter(NamedTuple):
@@ -27,9 +27,10 @@ class Parameter(NamedTuple):
         The limits within which the model is defined.
     strict : bool
         Whether the limits themselves are excluded.
-    unit : int
+    unit : int or str
         The power of the returns' unit that it carries: 1 for a mean, 2 for a variance, 0 for a
-        pure number. The limits of a parameter with a unit must be zero or infinite.
+        pure number. The limits of a parameter with a unit must be zero or infinite. Where the power
+        is itself estimated, give the name of that parameter.
     search : (float, float), optional
         Narrower limits for a fit, on a series of unit variance.
     span : (float, float), optional
@@ -47,7 +48,7 @@ class Parameter(NamedTuple):
     lower: float = -math.inf
     upper: float = math.inf
     strict: bool = False
-    unit: int = 0
+    unit: int | str = 0
     search: tuple[float, float] | None = None
     span: tuple[float, float] | None = None
     logarithmic: bool = False
@@ -67,7 +68,7 @@ class Parameter(NamedTuple):
 
 
 class Wall(NamedTuple):
-    """A linear limit on a search: the weighted sum of some parameters is at least `limit`.
+    """A linear constraint on a search: the weighted sum of some parameters is at least `limit`.
 
     Attributes
     ----------
@@ -86,33 +87,59 @@ class Wall(NamedTuple):
     limit: float
 
 
-class Region(NamedTuple):
-    """The points that a search may visit: ``normals @ theta >= limits``.
+class Constraint(NamedTuple):
+    """A nonlinear constraint on a search. It goes into a model's ``walls``, like a `Wall`.
 
-    The walls include the simple limits `lower` and `upper`, which are kept apart as well so that
-    an estimate on one of them can be put there exactly.
+    Attributes
+    ----------
+    label : str
+        What to call it when an estimate ends on it.
+    slack : callable
+        Takes a dict of the parameters, for a series of variance 1. It must be smooth, and at least
+        zero where they are allowed.
+
+    Examples
+    --------
+    >>> disc = Constraint("on the rim", lambda p: 1 - p["a"] ** 2 - p["b"] ** 2)
+    >>> disc.slack({"a": 0.5, "b": 0.5})
+    0.5
     """
 
-    lower: Floats
-    upper: Floats
-    normals: Floats
-    limits: Floats
-    labels: tuple[str, ...]
+    label: str
+    slack: Callable[[dict[str, float]], float]
 
-    def slack(self, theta: Floats) -> Floats:
-        """Measure how far inside each wall a point is; negative means outside."""
-        return self.normals @ theta - self.limits
 
-    def touched(self, theta: Floats) -> list[str]:
-        """Name the walls that a point lies on."""
-        return [self.labels[wall] for wall in np.flatnonzero(self.slack(theta) <= TOUCHING)]
+class Fixed(Mapping[str, float]):
+    """The option ``fixed`` as a model keeps it: a copy that cannot change, and has a hash."""
+
+    def __init__(self, values: Params) -> None:
+        self._values = {str(name): float(value) for name, value in values.items()}
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
 
 
 @lru_cache(maxsize=256)
-def make_region(parameters: tuple[Parameter, ...], joint_walls: tuple[Wall, ...]) -> Region:
+def make_region(
+    parameters: tuple[Parameter, ...], joint_walls: tuple[Wall | Constraint, ...]
+) -> Region:
     """Collect the limits on single parameters and the joint ones into one region."""
     names = [p.name for p in parameters]
-    lower, upper, walls = np.empty(len(names)), np.empty(len(names)), list(joint_walls)
+    lower, upper = np.empty(len(names)), np.empty(len(names))
+    walls = [wall for wall in joint_walls if isinstance(wall, Wall)]
+    curves = tuple(_curve(wall, names) for wall in joint_walls if isinstance(wall, Constraint))
     for i, p in enumerate(parameters):
         low, high = p.search or (p.lower, p.upper)
         margin = MARGIN if p.strict and not p.search else 0.0
@@ -126,16 +153,44 @@ def make_region(parameters: tuple[Parameter, ...], joint_walls: tuple[Wall, ...]
         for name, weight in wall.weights:
             normals[row, names.index(name)] = weight
     limits = np.array([wall.limit for wall in walls], dtype=float)
-    return Region(lower, upper, normals, limits, tuple(wall.label for wall in walls))
+    return Region(lower, upper, normals, limits, tuple(wall.label for wall in walls)).within(curves)
 
 
-def read_params(params: Params, parameters: tuple[Parameter, ...], owner: str) -> Floats:
-    """Check parameters given by name, and return them as a vector in the model's order."""
+def _curve(constraint: Constraint, names: list[str]) -> Curve:
+    def slack(theta: Floats) -> float:
+        return constraint.slack(dict(zip(names, theta.tolist(), strict=True)))
+
+    return Curve(constraint.label, slack)
+
+
+def read_fixed(fixed: Params | None, parameters: tuple[Parameter, ...], owner: str) -> Fixed | None:
+    """Check the option ``fixed``."""
+    if fixed is None:
+        return None
+    if not isinstance(fixed, Mapping | pd.Series):
+        raise ValueError(f"fixed takes values by name, as in fixed={{'mu': 0.0}}, not {fixed!r}.")
+    known = {p.name: p for p in parameters}
+    for name, value in fixed.items():
+        if name not in known:
+            listed = ", ".join(known) or "no parameters"
+            raise ValueError(f"fixed names {name!r}, but {owner} has {listed}.")
+        _require_possible(known[str(name)], value, owner)
+    return Fixed(fixed) or None
+
+
+def read_params(
+    params: Params, parameters: tuple[Parameter, ...], owner: str, fixed: Params | None = None
+) -> Floats:
+    """Check parameters given by name, and return them as a vector in the model's order.
+
+    Those that are `fixed` may be left out.
+    """
     names = [p.name for p in parameters]
     takes = f"{owner} takes {', '.join(names) or 'no parameters'}."
     if not isinstance(params, Mapping | pd.Series):
         raise ValueError(f"Give the parameters by name, in a dict or a Series. {takes}")
-    given = list(params.keys())
+    held = {} if fixed is None else dict(fixed)
+    given = {**held, **dict(params)}
     faults = {
         "Missing": [name for name in names if name not in given],
         "Unknown": [str(name) for name in given if name not in names],
@@ -144,12 +199,21 @@ def read_params(params: Params, parameters: tuple[Parameter, ...], owner: str) -
         found = [f"{kind} parameters: {', '.join(bad)}." for kind, bad in faults.items() if bad]
         raise ValueError(" ".join([*found, takes]))
     for p in parameters:
-        value = params[p.name]
-        if not is_between(value):
-            raise ValueError(f"{p.name} must be a finite number, not {value!r}.")
-        if not p.allows(value):
-            raise ValueError(f"{p.name} = {value:g} is impossible in {owner}: it must be {p.rule}.")
-    return np.array([params[name] for name in names], dtype=float)
+        _require_possible(p, given[p.name], owner)
+    for name, value in held.items():
+        if given[name] != value:
+            raise ValueError(
+                f"{name} = {given[name]:g} is given, but the model has it fixed at {value:g}. "
+                "Leave it out, or use a model without that in fixed=."
+            )
+    return np.array([given[name] for name in names], dtype=float)
+
+
+def _require_possible(p: Parameter, value: float, owner: str) -> None:
+    if not is_between(value):
+        raise ValueError(f"{p.name} must be a finite number, not {value!r}.")
+    if not p.allows(value):
+        raise ValueError(f"{p.name} = {value:g} is impossible in {owner}: it must be {p.rule}.")
 
 
 @lru_cache(maxsize=256)

@@ -15,6 +15,11 @@ def require_finite_paths(returns: Floats, variance: Floats) -> None:
     """Say so if a path has exploded, rather than hand back infinities or zeros."""
     sound = np.isfinite(returns) & np.isfinite(variance) & (variance > 0)
     finite = np.atleast_2d(sound).all(axis=0)
+    if (variance < 0).any():
+        raise ValueError(
+            f"The variance turns negative at step {finite.argmin() + 1}. A regressor in the "
+            "variance, or a negative weight, has taken away more than there was. EGARCH cannot."
+        )
     if not finite.all():
         raise ValueError(
             f"The path exploded: it left the range of floating point at step {finite.argmin() + 1}."

@@ -7,24 +7,29 @@ a `level` is the small probability :math:`p` of the tail:
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation import shocks
 from lessons_lib.estimation.fit import Fit
 from lessons_lib.estimation.model import Model
 from lessons_lib.estimation.paths import require_finite_paths
 from lessons_lib.series.arrays import Floats
 from lessons_lib.series.options import check_choice, check_count, is_between
+from lessons_lib.series.regressors import Table
 
 METHODS = ("model", "historical")
 PATHS = 100_000  # behind the risk over several steps
 
 
 def value_at_risk(
-    fit: Fit, level: float = 0.01, method: str = "model", horizon: int = 1, seed: int = 0
+    fit: Fit,
+    level: float = 0.01,
+    method: str = "model",
+    horizon: int = 1,
+    seed: int = 0,
+    *,
+    x: Table | None = None,
 ) -> pd.Series:
     r"""Compute the value at risk and expected shortfall of the return after a fit's last one.
 
@@ -45,6 +50,8 @@ def value_at_risk(
     horizon : int
         Beyond 1, the risk of the *sum* of that many returns, by simulating the model.
     seed : int
+    x : DataFrame, optional
+        The regressors on the days to come, as for ``fit.forecast``.
 
     Returns
     -------
@@ -64,9 +71,15 @@ def value_at_risk(
     check_choice("method", method, METHODS)
     check_count("horizon", horizon)
     check_count("seed", seed, least=0)
-    model, theta, y = fit.model, fit.theta, fit.sample.values
+    model, theta, y = fit.model_ahead(horizon, x), fit.theta, fit.sample.values
     if horizon == 1:
-        return pd.Series(next_day_risk(model, theta, y, [level], method)[0], ["VaR", "ES"])
+        state = model.state_after(theta, y)
+        mean, h = state.look_ahead(1, seed)
+        require_finite_paths(mean, h)
+        if method == "model":
+            return pd.Series(state.predictive().risk(level), ["VaR", "ES"])
+        shocks = past_shocks(model, theta, y)
+        return pd.Series(historical_risk(mean[0], h[0], shocks, level), ["VaR", "ES"])
     if method != "model":
         raise ValueError("method='historical' is for one step. Use method='model', or horizon=1.")
     returns, variance = model.draw(theta, y, horizon, PATHS, np.random.default_rng(seed))
@@ -83,19 +96,18 @@ def check_level(level: object) -> None:
         )
 
 
-def next_day_risk(
-    model: Model, theta: Floats, y: Floats, levels: Sequence[float], method: str
-) -> Floats:
-    """Compute VaR and ES for the day after `y`, with a row for each level."""
-    mean, variances, chances = model.next_mixture(theta, y)
-    if method == "model":
-        scales, nu = np.sqrt(variances), model.shock_nu(theta)
-        risks = np.array([mixture_risk(scales, chances, nu, level) for level in levels])
-    else:
-        means, h = model.moments(theta, y)
-        z = (y[model.conditioned_on :] - means) / np.sqrt(h)
-        risks = math.sqrt(chances @ variances) * np.array([sample_risk(z, p) for p in levels])
-    return np.asarray(risks - mean)
+def past_shocks(model: Model, theta: Floats, y: Floats) -> Floats:
+    """Compute the standardised residuals, from which historical simulation draws."""
+    means, h = model.moments(theta, y)
+    return np.asarray((y[model.conditioned_on :] - means) / np.sqrt(h))
+
+
+def historical_risk(
+    mean: float, variance: float, shocks: Floats, level: float
+) -> tuple[float, float]:
+    """Compute VaR and ES of a return whose shock is like one of the past ones."""
+    var, es = sample_risk(shocks, level)
+    return math.sqrt(variance) * var - mean, math.sqrt(variance) * es - mean
 
 
 def sample_risk(outcomes: Floats, level: float) -> tuple[float, float]:
@@ -111,19 +123,3 @@ def sample_risk(outcomes: Floats, level: float) -> tuple[float, float]:
         )
     quantile = float(np.quantile(outcomes, level, method="weibull"))
     return -quantile, -float(outcomes[outcomes <= quantile].mean())
-
-
-def mixture_risk(scales: Floats, chances: Floats, nu: float, level: float) -> tuple[float, float]:
-    """Compute VaR and ES of a shock times a scale that has these values with these chances.
-
-    The chance of a breach falls as the VaR rises, and is convex in it. So Newton's method, begun
-    from zero, approaches the answer from below and cannot overshoot.
-    """
-    var = -shocks.quantile(level, nu) * float(scales[0]) if len(scales) == 1 else 0.0
-    for _ in range(200 if len(scales) > 1 else 0):
-        density = chances @ np.exp(shocks.log_densities(np.full(len(scales), var), scales**2, nu))
-        step = float((chances @ shocks.tail(var / scales, nu) - level) / density)
-        var += step
-        if step < 1e-9 * var:
-            break
-    return var, float((chances * scales) @ shocks.tail_moment(var / scales, nu)) / level

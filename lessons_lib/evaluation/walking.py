@@ -2,35 +2,27 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lessons_lib.estimation.comparison import distinct_names
 from lessons_lib.estimation.model import Model
-from lessons_lib.estimation.notes import LIKE_PRICES
-from lessons_lib.estimation.paths import require_finite_paths
-from lessons_lib.estimation.problem import AnyOptimizer
-from lessons_lib.evaluation.risk import METHODS, check_level, next_day_risk
+from lessons_lib.estimation.optimisers.problem import AnyOptimizer
+from lessons_lib.estimation.reports.notes import LIKE_PRICES
+from lessons_lib.evaluation.replay import Estimate, Forecast, Replay
+from lessons_lib.evaluation.risk import METHODS, check_level
 from lessons_lib.evaluation.schedule import Schedule, make_schedule
-from lessons_lib.garch.ewma import EWMA
-from lessons_lib.genetic.algorithm import GeneticAlgorithm
+from lessons_lib.garch.engine.options import read_columns
+from lessons_lib.garch.variances.ewma import EWMA
 from lessons_lib.runtime.parallel import in_parallel
-from lessons_lib.series.arrays import Floats, SeriesLike
+from lessons_lib.series.arrays import SeriesLike
 from lessons_lib.series.options import check_choice, check_count
+from lessons_lib.series.regressors import Table, with_regressors
 from lessons_lib.series.sample import Sample, as_sample
 
 PIECES = 50  # the work is handed out in about this many tasks
-
-
-class Estimate(NamedTuple):
-    """The parameters in force, the origin at which they were fitted, and any failure since."""
-
-    theta: Floats | None
-    origin: int
-    failure: str = ""
 
 
 def walk_forward(
@@ -42,6 +34,9 @@ def walk_forward(
     horizon: int | Iterable[int] = 1,
     n_jobs: int = 1,
     *,
+    x: Table | None = None,
+    known_ahead: Sequence[str] = (),
+    carry: bool = False,
     risk: float | Iterable[float] = (),
     risk_method: str = "model",
     optimizer: AnyOptimizer | None = None,
@@ -67,6 +62,16 @@ def walk_forward(
         Forecast 1 to `horizon` steps ahead, or only the listed steps.
     n_jobs : int
         For joblib: -1 is every core. The result is the same.
+    x : DataFrame, optional
+        The model's regressors. A day's row counts as known the evening before, so a forecast one
+        step ahead uses its target's row, and none after it.
+    known_ahead : list of str
+        The columns of `x` that are known further in advance, as a calendar is. A forecast beyond
+        one step needs all of the model's columns to be among them.
+    carry : bool
+        Between refits, move the filter's state on by one step a day, in place of running it through
+        the window again. That is faster. The pre-sample value, and SV's mean, then stay those of
+        the refit, and no old return drops out of the state, so the forecasts differ a little.
     risk : float or list of float, optional
         For a level such as 0.01, add the columns ``VaR 0.01`` and ``ES 0.01`` at horizon 1.
     risk_method : {"model", "historical"}
@@ -94,38 +99,47 @@ def walk_forward(
     0 2018-12-27 2018-12-28      4.40   -0.12
     1 2018-12-28 2018-12-31      3.91    0.85
     """
-    if not isinstance(model, Model):
-        raise ValueError(f"walk_forward takes a model such as GARCH(), not {model!r}.")
-    sample, levels = as_sample(y), list(risk) if isinstance(risk, Iterable) else [risk]
+    _require_model(model)
+    sample = with_regressors(as_sample(y), x, model.x_columns, model.name)
+    levels = list(risk) if isinstance(risk, Iterable) else [risk]
     schedule = make_schedule(sample, start, refit_every, window, horizon)
     for level in levels:
         check_level(level)
     check_choice("risk_method", risk_method, METHODS)
     check_count("seed", seed, least=0)
+    if not isinstance(carry, bool | np.bool_):
+        raise ValueError(f"carry must be True or False, not {carry!r}.")
+    _require_known_ahead(model, known_ahead, schedule.horizons[-1])
     if sample.looks_like_prices():  # a table has no notes in which to say so
         warnings.warn(LIKE_PRICES, stacklevel=2)
-    run = Run(model, sample.values, schedule, optimizer, seed, levels, risk_method)
+    run = Replay(model, sample.values, sample.x, schedule, optimizer, seed, levels, risk_method)
 
     fitted = _spread(run.refit, schedule.refits, n_jobs, f"{model.name}: fits", progress)
     if all(estimate.theta is None for estimate in fitted):
         raise ValueError(f"No fit succeeded. The last one, on the most data: {fitted[-1].failure}")
     carried = _carried_on(fitted)
     in_force = [carried[i // refit_every] for i in range(len(schedule.origins))]
-    days = list(zip(schedule.origins, in_force, strict=True))
-    forecasts = _spread(run.forecast, days, n_jobs, f"{model.name}: forecasts", progress)
+    length = refit_every if carry else 1  # of the stretches over which a state is carried
+    stretches = [
+        (schedule.origins[i : i + length], in_force[i]) for i in range(0, len(in_force), length)
+    ]
+    done = _spread(run.forecasts, stretches, n_jobs, f"{model.name}: forecasts", progress)
+    forecasts = [forecast for stretch in done for forecast in stretch]
 
     return _table(sample, schedule, levels, in_force, forecasts)
 
 
-def contest(models: Iterable[Model], y: SeriesLike, **options: Any) -> dict[str, pd.DataFrame]:
+def contest(
+    models: Iterable[Model], y: SeriesLike, *, x: Table | None = None, **options: Any
+) -> dict[str, pd.DataFrame]:
     """Walk several models forward on the same terms, with EWMA first as the baseline.
 
     Parameters
     ----------
     models : iterable of Model
         ``EWMA()`` is added unless there is an EWMA among them.
-    y, **options
-        As for `walk_forward`.
+    y, x, **options
+        As for `walk_forward`. Each model takes the columns of `x` that it names.
 
     Returns
     -------
@@ -141,51 +155,29 @@ def contest(models: Iterable[Model], y: SeriesLike, **options: Any) -> dict[str,
     listed = list(models) if isinstance(models, Iterable) else [models]
     if not any(isinstance(model, EWMA) for model in listed):
         listed.insert(0, EWMA())
-    tables = [walk_forward(model, y, **options) for model in listed]
+    for model in listed:
+        _require_model(model)
+    columns = list(dict.fromkeys(name for model in listed for name in model.x_columns))
+    with_regressors(as_sample(y), x, columns, "the contest")  # any fault of x, before the long wait
+    tables = [walk_forward(m, y, x=x if m.x_columns else None, **options) for m in listed]
     return dict(zip(distinct_names([model.name for model in listed]), tables, strict=True))
 
 
-@dataclass(frozen=True)
-class Run:
-    """The two jobs of a walk-forward run. Each looks at one origin, so any core can do any."""
+def _require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise ValueError(f"walk_forward takes a model such as GARCH(), not {model!r}.")
 
-    model: Model
-    y: Floats
-    schedule: Schedule
-    optimizer: AnyOptimizer | None
-    seed: int
-    levels: list[float]
-    risk_method: str
 
-    def refit(self, origin: int) -> Estimate:
-        """Fit on what is known at an origin."""
-        try:
-            fit = self.model.fit(self.y[self.schedule.known(origin)], self.optimizer)
-        except (ValueError, ArithmeticError) as error:
-            return Estimate(None, origin, str(error))
-        # A genetic algorithm is meant to stop when its budget is spent, at a peak or not.
-        evolved = isinstance(self.optimizer or self.model.default_optimizer, GeneticAlgorithm)
-        failure = "" if fit.converged or evolved else "The optimiser did not converge."
-        return Estimate(fit.theta, origin, failure)
-
-    def forecast(self, day: tuple[int, Estimate]) -> tuple[Floats, str]:
-        """Forecast from an origin: a row for each horizon, with any failure."""
-        (origin, (theta, _, failure)), horizons = day, self.schedule.horizons
-        rows = np.full((horizons[-1], 2 + 2 * len(self.levels)), np.nan)
-        known = self.y[self.schedule.known(origin)].copy()
-        try:
-            if theta is not None:
-                with np.errstate(all="ignore"):  # an overflow is reported below
-                    mean, variance = self.model.look_ahead(theta, known, horizons[-1], self.seed)
-                require_finite_paths(mean, variance)
-                rows[:, 0], rows[:, 1] = mean, variance
-                if self.levels:
-                    rows[0, 2:] = next_day_risk(
-                        self.model, theta, known, self.levels, self.risk_method
-                    ).ravel()
-        except (ValueError, ArithmeticError) as error:
-            failure = f"{failure} The forecast failed: {error}".strip()
-        return rows[[steps - 1 for steps in horizons]], failure
+def _require_known_ahead(model: Model, known_ahead: Sequence[str], horizon: int) -> None:
+    """Refuse a forecast that would need a row of x from beyond the next day."""
+    known = read_columns("known_ahead", known_ahead)
+    unknown = [name for name in model.x_columns if name not in known]
+    if unknown and horizon > 1:
+        raise ValueError(
+            f"A forecast {horizon} steps ahead needs {unknown} on days for which the origin would "
+            f"not know them. If they are known in advance, as a calendar is, pass known_ahead="
+            f"{unknown}. If not, use horizon=1."
+        )
 
 
 def _carried_on(fitted: list[Estimate]) -> list[Estimate]:
@@ -200,7 +192,7 @@ def _carried_on(fitted: list[Estimate]) -> list[Estimate]:
 
 def _table(
     sample: Sample, schedule: Schedule, levels: list[float], in_force: list[Estimate],
-    forecasts: list[tuple[Floats, str]],
+    forecasts: list[Forecast],
 ) -> pd.DataFrame:  # fmt: skip
     """Lay the forecasts out with their dates, less those whose target is beyond the sample."""
     steps = np.tile(schedule.horizons, len(in_force))

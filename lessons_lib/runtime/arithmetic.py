@@ -1,12 +1,29 @@
 """Functions in plain arithmetic: a call to a C library keeps a loop from vectorising."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from lessons_lib.runtime.compiling import compiled
+from lessons_lib.runtime.compiling import compiled, compiled_inside
+
+LOG_2PI = math.log(2 * math.pi)
 
 
-@compiled
+@compiled_inside
+def add_log(total: float, product: float, factor: float) -> tuple[float, float]:
+    """Add ``log(factor)`` to a sum that is kept as ``total + log(product)``.
+
+    A logarithm costs more than the rest of a GARCH step together. So multiply instead, and take the
+    logarithm only when the product is about to leave the range of floating point.
+    """
+    grown = product * factor
+    if 1e-150 < grown < 1e150:
+        return total, grown
+    return total + math.log(product) + math.log(factor), 1.0
+
+
+@compiled_inside
 def dot(a: NDArray[np.float64], b: NDArray[np.float64]) -> float:
     """Multiply two vectors."""
     total = 0.0

@@ -1,24 +1,34 @@
-"""The one way in which the library compiles a loop."""
+"""The ways in which the library compiles a function. In all, a division by zero gives infinity."""
 
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
+from numba.extending import overload, register_jitable
+
+from lessons_lib.runtime.caching import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+VECTOR, TABLE, INDICES = types.float64[::1], types.float64[:, ::1], types.intp[::1]
+
+# The compiler may reorder sums and fuse a multiplication with an addition, which lets it use vector
+# instructions. It may not assume that NaN and infinity never occur, as full "fastmath" would: an
+# optimiser does try absurd parameters, and has to notice.
+REORDERED: Any = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+IN_ORDER: Any = {"error_model": "numpy", "fastmath": False}
+NO_POINTER: Any = {"no_cfunc_wrapper": True}  # a wrapper less to compile
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function with numba on its first call, and keep the result on disk.
+    """Compile a function with numba on its first call, and keep the result on disk."""
+    return _kept(function, REORDERED | NO_POINTER)
 
-    The compiler may reorder sums and fuse a multiplication with an addition, which lets it use
-    vector instructions. It may not assume that NaN and infinity never occur, as full "fastmath"
-    would: an optimiser does try absurd parameters, and has to notice. Division by zero gives
-    infinity, as in NumPy.
-    """
-    compiler = njit(cache=can_cache(), error_model="numpy", fastmath={"reassoc", "contract"})
-    return cast(Function, compiler(function))
+
+def compiled_kernel(function: Function) -> Function:
+    """Compile as `compiled` does, and let other compiled code call it through a pointer."""
+    return _kept(function, REORDERED)
 
 
 def compiled_in_order(function: Function) -> Function:
@@ -27,14 +37,79 @@ def compiled_in_order(function: Function) -> Function:
     A loop that stores into an array picks its vector or its plain version by where the arrays lie
     in memory. If the two rounded differently, a fit's last digits could differ from run to run.
     """
-    return cast(Function, njit(cache=can_cache(), error_model="numpy", fastmath=False)(function))
+    return _kept(function, IN_ORDER | NO_POINTER)
+
+
+def compiled_inside(function: Function) -> Function:
+    """Compile as `compiled` does, but only as a part of its callers, which is quicker to do."""
+    return register_jitable(**REORDERED)(function)
+
+
+def helper(function: Function) -> Function:
+    """Let compiled code call a plain function, in its written order. Python runs it as it is."""
+    return register_jitable(**IN_ORDER)(function)
+
+
+def same_when_compiled(plain: Function) -> Callable[[Function], Function]:
+    """Say that where compiled code calls the decorated function, it should compile `plain`."""
+
+    def register(function: Function) -> Function:
+        overload(function, jit_options=IN_ORDER, strict=False)(lambda *kinds: plain)
+        return function
+
+    return register
 
 
 @cache
-def can_cache() -> bool:
-    """Say if numba has a place for its results. Without one, each run compiles afresh."""
-    try:
-        njit(cache=True)(compiled)  # only looks for a folder: nothing is compiled before a call
-    except (RuntimeError, UnicodeError):
-        return False
-    return True
+def compiled_equation(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a piece of a loop, to be written into the loop that calls it."""
+    options = IN_ORDER | NO_POINTER | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Callable[..., Any], njit(**options)(getattr(function, "py_func", function)))
+
+
+def compiled_variant(
+    function: Function, variant: str, keep: bool, signature: tuple[Any, ...]
+) -> Function:
+    """Compile one of the many loops that a factory can make. `variant` must tell them apart.
+
+    Only a loop made of the library's own equations may be kept on disk: the cache cannot see when
+    a user changes theirs.
+    """
+    function.__qualname__ = f"{function.__name__}.{variant}"
+    dispatcher = njit(**IN_ORDER, **NO_POINTER)(function)
+    if keep:
+        keep_on_disk(dispatcher)
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return cast(Function, dispatcher)
+
+
+def is_own(thing: Any) -> bool:
+    """Tell whether a function or a class is the library's, and not a user's."""
+    module = getattr(thing, "__module__", None) or ""
+    # A class that is defined in a docstring's example names the docstring's module.
+    return module.startswith("lessons_lib.") and hasattr(
+        sys.modules[module], thing.__qualname__.partition(".")[0]
+    )
+
+
+class Workload:
+    """The work that a function has been given, and whether that now pays for compiling it."""
+
+    def __init__(self, enough: float) -> None:
+        self.left = enough
+
+    def add(self, work: float) -> None:
+        """Count some work."""
+        self.left -= work
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether there has been enough."""
+        return self.left <= 0
+
+
+def _kept(function: Function, options: Any) -> Function:
+    dispatcher = njit(**options)(function)
+    keep_on_disk(dispatcher)
+    return cast(Function, dispatcher)

@@ -8,4 +8,5 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
 SeriesLike: TypeAlias = pd.Series | Floats | Sequence[float]

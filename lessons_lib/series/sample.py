@@ -1,7 +1,7 @@
 """Turn whatever a user passes as a series into checked numbers, and remember its labels."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -21,11 +21,15 @@ class Sample:
         The user's labels, or positions if there were none.
     name : hashable
         The series' name, or None.
+    x : ndarray or None
+        The model's regressors: a row for each observation, and a column for each of its
+        ``x_columns``.
     """
 
     values: Floats
     index: pd.Index
     name: Hashable = None
+    x: Floats | None = field(default=None, kw_only=True)
 
     def place(self, position: int) -> str:
         """Name an observation as its owner would look for it: by date, label or position."""

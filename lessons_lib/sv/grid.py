@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lessons_lib.estimation.shocks import log_constant
+from lessons_lib.estimation.shocks.student import log_constant
 from lessons_lib.runtime.arithmetic import decay
 from lessons_lib.runtime.compiling import compiled
 from lessons_lib.series.arrays import Floats

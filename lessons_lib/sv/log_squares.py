@@ -10,18 +10,20 @@ import math
 
 import numpy as np
 
-from lessons_lib.estimation.shocks import log_constant, polygammas
+from lessons_lib.estimation.shocks.student import log_constant
 from lessons_lib.runtime.compiling import compiled
+from lessons_lib.runtime.jets import polygammas_from
 from lessons_lib.series.arrays import Floats
 
 OFFSET = 0.02  # Fuller's c, as a share of the residuals' variance
 
 
-def log_squares(e: Floats, fuller: bool) -> Floats:
+def log_squares(e: Floats, fuller: bool, mean_square: float | None = None) -> Floats:
     r"""Take :math:`\ln e^2`, or Fuller's :math:`\ln(e^2 + c) - c / (e^2 + c)`.
 
     The second is the tangent of the logarithm at :math:`e^2 + c`, followed back to :math:`e^2`. It
-    is nearly the same for a large residual, and has a floor for a small one.
+    is nearly the same for a large residual, and has a floor for a small one. The offset is a
+    share of `mean_square`, by default that of `e`.
 
     Examples
     --------
@@ -30,7 +32,7 @@ def log_squares(e: Floats, fuller: bool) -> Floats:
     """
     if not fuller:
         return 2 * np.log(np.abs(e))
-    c = OFFSET * float(np.mean(e**2))
+    c = OFFSET * (mean_square or float(np.mean(e**2)))
     return np.log(e**2 + c) - c / (e**2 + c)
 
 
@@ -65,7 +67,7 @@ def noise_moments(nu: float, fuller: bool) -> tuple[float, float]:
         mean, variance = -np.euler_gamma - math.log(2), math.pi**2 / 2
         if nu == math.inf:
             return mean, variance
-        digamma, trigamma = polygammas(nu / 2)
+        digamma, trigamma = polygammas_from(nu / 2, math.log(nu / 2 + 16))
         return mean - digamma + math.log((nu - 2) / 2), variance + trigamma
     first, second, constant = 0.0, 0.0, log_constant(nu)
     for node in range(-150, 100):  # over s = ln z^2, in steps of 0.4

@@ -1,37 +1,41 @@
 """Stochastic volatility, plain or with Chirico's leverage term."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import Self, cast
 
 import numpy as np
 
 from lessons_lib.estimation import shocks
-from lessons_lib.estimation.differences import numerical_likelihood
-from lessons_lib.estimation.likelihood import RETURNS, Likelihood
+from lessons_lib.estimation.definition import HOOKS, replaces, require_inherited_hook
+from lessons_lib.estimation.fixable import Fixable
 from lessons_lib.estimation.long_run import LongRun
-from lessons_lib.estimation.model import Model
+from lessons_lib.estimation.optimisers.differences import numerical_likelihood
+from lessons_lib.estimation.optimisers.likelihood import RETURNS, Likelihood
+from lessons_lib.estimation.optimisers.problem import AnyOptimizer
 from lessons_lib.estimation.parameters import Parameter, Params
-from lessons_lib.estimation.paths import PATHS
-from lessons_lib.estimation.problem import AnyOptimizer
-from lessons_lib.estimation.report import linear_terms
+from lessons_lib.estimation.reports.summary import linear_terms
+from lessons_lib.estimation.shocks.base import as_normal
+from lessons_lib.estimation.state import State, WholePast
 from lessons_lib.estimation.units import Units
 from lessons_lib.series.arrays import Floats, SeriesLike
 from lessons_lib.series.options import check_choice, check_count
+from lessons_lib.series.regressors import Table
 from lessons_lib.series.sample import Sample, as_sample
 from lessons_lib.sv import scalar_kalman
 from lessons_lib.sv.beliefs import Beliefs, GridBeliefs, NormalBeliefs
 from lessons_lib.sv.fit import SVFit
-from lessons_lib.sv.future import expected_variances, simulate_paths
+from lessons_lib.sv.future import simulate_paths
 from lessons_lib.sv.grid import grid_filter, grid_smoother
 from lessons_lib.sv.log_squares import has_inliers, log_squares
 from lessons_lib.sv.particles import ParticleRun, bootstrap_filter
 from lessons_lib.sv.starts import exact_starts, kalman_starts
+from lessons_lib.sv.state import GridState, KalmanState, SVState
 
 
 @dataclass(frozen=True)
-class SV(Model):
+class SV(Fixable):
     r"""The log variance is a hidden autoregression, with shocks of its own.
 
     .. math::
@@ -61,6 +65,8 @@ class SV(Model):
         uses it if residuals near zero call for it, and says so in the fit's notes.
     mean : {"constant", "zero"}
         Whether the sample mean is removed. If so, AIC and BIC count it as a parameter.
+    fixed : mapping, optional
+        As for `GARCH`.
 
     Examples
     --------
@@ -81,7 +87,7 @@ class SV(Model):
     def __post_init__(self) -> None:
         if self.leverage not in (True, False):
             raise ValueError(f"leverage must be True or False, not {self.leverage!r}.")
-        check_choice("dist", self.dist, shocks.DISTRIBUTIONS)
+        check_choice("dist", self.dist, ("normal", "t"))
         check_choice("likelihood", self.likelihood, ("kalman", "exact"))
         check_choice("inliers", self.inliers, ("auto", "none", "fuller"))
         check_choice("mean", self.mean, ("constant", "zero"))
@@ -90,16 +96,29 @@ class SV(Model):
                 "inliers='fuller' belongs to likelihood='kalman'. The exact likelihood takes no "
                 "logarithm of a residual, and needs no cure: leave the option out."
             )
+        if replaces(self, "log_densities", "shock_nu", "shock_distribution") and not replaces(
+            self, "objective"
+        ):
+            raise ValueError(
+                f"{type(self).__name__} changes the density, but SV's likelihood comes from its "
+                "filter, which would not follow. Write objective too."
+            )
+        super().__post_init__()
 
     def fit(
-        self, y: SeriesLike, optimizer: AnyOptimizer | None = None, start: Params | None = None
+        self,
+        y: SeriesLike,
+        optimizer: AnyOptimizer | None = None,
+        start: Params | None = None,
+        *,
+        x: Table | None = None,
     ) -> SVFit:
         """Estimate the parameters, as `Model.fit` does. No starting values are needed."""
-        return cast(SVFit, super().fit(y, optimizer, start))
+        return cast(SVFit, super().fit(y, optimizer, start, x=x))
 
-    def filter(self, params: Params, y: SeriesLike) -> SVFit:
+    def filter(self, params: Params, y: SeriesLike, *, x: Table | None = None) -> SVFit:
         """Run the filter at given parameters, as `Model.filter` does."""
-        return cast(SVFit, super().filter(params, y))
+        return cast(SVFit, super().filter(params, y, x=x))
 
     def particle_filter(
         self, params: Params, y: SeriesLike, particles: int = 1000, seed: int = 0
@@ -132,8 +151,8 @@ class SV(Model):
     @property
     def name(self) -> str:
         """The name: ASV for the asymmetric model, with the kind of likelihood."""
-        family = "A" * self.leverage + "SV" + "-t" * (self.dist == "t")
-        return f"{family} ({'exact' if self.likelihood == 'exact' else 'Kalman'})"
+        family = ("ASV" if self.leverage else "SV") + ("-t" if self.dist == "t" else "")
+        return self._with_fixed(f"{family} ({'exact' if self.likelihood == 'exact' else 'Kalman'})")
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -149,13 +168,17 @@ class SV(Model):
     @property
     def parameter_count(self) -> int:
         """The parameters, and the sample mean if it is removed."""
-        return len(self.parameters) + (self.mean == "constant")
+        return super().parameter_count + (self.mean == "constant")
 
     def units(self, scale: float) -> Units:
         """Allow for the shift of every log variance."""
         units = super().units(scale)
         units.offset[0] = 2 * math.log(scale)
         return units
+
+    def rescaled(self, scale: float) -> Self:
+        """Convert any fixed values."""
+        return replace(self, fixed=self._fixed_for(scale)) if self.held_values else self
 
     def check_sample(self, sample: Sample) -> None:
         """Refuse a residual of zero, if its logarithm would be taken."""
@@ -218,37 +241,39 @@ class SV(Model):
         """Rank each return in its forecast, which is a mixture over the possible variances."""
         x, weights = self.beliefs(theta, y, "predicted").support(slice(-1))
         e = self._residuals(y)
-        tails = shocks.tail(e[:, np.newaxis] * np.exp(-x / 2), self._point(theta)[4])
-        return shocks.as_normal(e, (weights * tails).sum(axis=1))
+        tails = self.shock_distribution(theta).tails(e[:, np.newaxis] * np.exp(-x / 2))
+        return as_normal(e, (weights * tails).sum(axis=1))
 
     def look_ahead(
         self, theta: Floats, y: Floats, horizon: int, seed: int
     ) -> tuple[Floats, Floats]:
         """Forecast by formula, except with leverage from the second step on."""
-        h = expected_variances(self._point(theta), *self._tomorrow(theta, y), horizon)
-        if self.leverage and horizon > 1:
-            simulated = self.draw(theta, y, horizon, PATHS, np.random.default_rng(seed))[1]
-            h[1:] = simulated.mean(axis=0)[1:]
-        return np.full(horizon, self._centre(y)), h
+        require_inherited_hook(self, theta, y, "look_ahead")
+        return self._state(theta, y).look_ahead(horizon, seed)
 
     def draw(
         self, theta: Floats, y: Floats | None, steps: int, paths: int, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         """Draw the first log variance from what is believed of it, and run the model on."""
+        if y is not None:
+            require_inherited_hook(self, theta, y, "draw")
+            return self._state(theta, y).draw(steps, paths, rng)
         level, phi, sigma, _, _ = point = self._point(theta)
-        if y is None:
-            first = rng.normal(level, sigma / math.sqrt(1 - phi**2), paths)
-            return simulate_paths(point, first, steps, math.inf, rng)
-        first = self.beliefs(theta, y, "predicted").draw_last(paths, rng)
-        largest = max(float(np.abs(self._residuals(y)).max()), 5 * math.exp(level / 2))
-        ceiling = 2 * math.log(largest) if self.leverage else math.inf
-        e, h = simulate_paths(point, first, steps, ceiling, rng)
-        return self._centre(y) + e, h
+        first = rng.normal(level, sigma / math.sqrt(1 - phi**2), paths)
+        return simulate_paths(point, first, steps, math.inf, rng)
+
+    def state_after(self, theta: Floats, y: Floats) -> State:
+        """Keep only the belief about tomorrow, unless a subclass has hooks that need more."""
+        return (
+            WholePast(self, theta, y)
+            if replaces(self, *HOOKS, "beliefs")
+            else self._state(theta, y)
+        )
 
     def next_mixture(self, theta: Floats, y: Floats) -> tuple[float, Floats, Floats]:
         """Give the filter's whole belief about tomorrow's variance."""
-        x, weights = self._tomorrow(theta, y)
-        return self._centre(y), np.exp(x), weights / weights.sum()
+        tomorrow = self._state(theta, y).predictive()
+        return tomorrow.mean, tomorrow.variances, tomorrow.chances
 
     def next_variance(self, theta: Floats, shocks: Floats, variance: float) -> Floats:
         """Find tomorrow's expected variance, if today's were known. Only leverage moves it."""
@@ -261,7 +286,7 @@ class SV(Model):
         level, phi, sigma, delta, nu = self._point(theta).tolist()
         life = math.log(0.5) / math.log(abs(phi)) if phi else 0.0
         spread = sigma**2 / (1 - phi**2)
-        logs = np.array([level + spread / 2, math.log(shocks.shock_kurtosis(nu)) + spread])
+        logs = np.array([level + spread / 2, math.log(shocks.normal_or_t(nu).kurtosis) + spread])
         variance, kurtosis = np.exp(np.where((logs < 700) & (not delta), logs, np.nan)).tolist()
         return LongRun(phi, life, variance, kurtosis)
 
@@ -271,7 +296,7 @@ class SV(Model):
         terms = [(level * (1 - phi), ""), (phi, "x[t-1]"), *[(delta, "e[t-1]")] * self.leverage]
         return [
             f"y[t] = {'sample mean + ' * (self.mean == 'constant')}e[t]",
-            f"e[t] = exp(x[t]/2) z[t], with z[t] {shocks.describe(nu)}",
+            f"e[t] = exp(x[t]/2) z[t], with z[t] {shocks.normal_or_t(nu)}",
             f"x[t] = {linear_terms([*terms, (sigma, 'eta[t]')])}",
         ]
 
@@ -286,10 +311,15 @@ class SV(Model):
             return [f"{found} would rule the fit, so Fuller's transform was used in their place."]
         return [f"{found} may rule the fit. Use inliers='fuller', or likelihood='exact'."]
 
-    def _tomorrow(self, theta: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """List the log variances that the day after `y` may have, and their weights."""
-        (x,), (weights,) = self.beliefs(theta, y, "predicted").support(slice(-1, None))
-        return x, weights
+    def _state(self, theta: Floats, y: Floats) -> SVState:
+        point, centre, e = self._point(theta), self._centre(y), self._residuals(y)
+        if self.likelihood == "exact":
+            state: SVState = GridState(point, self.leverage, centre, e)
+        else:
+            state = KalmanState(point, self.leverage, centre, e, self._fuller(e))
+        if replaces(self, "beliefs"):
+            state.tomorrow = self.beliefs(theta, y, "predicted")
+        return state
 
     def _centre(self, y: Floats) -> float:
         return float(y.mean()) if self.mean == "constant" else 0.0

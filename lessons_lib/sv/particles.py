@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation.shocks import log_constant
+from lessons_lib.estimation.shocks.student import log_constant
 from lessons_lib.series.arrays import Floats
 from lessons_lib.series.sample import Sample
 

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from lessons_lib.estimation.densities import LOG_2PI, add_log
+from lessons_lib.runtime.arithmetic import LOG_2PI, add_log
 from lessons_lib.runtime.compiling import compiled
 from lessons_lib.series.arrays import Floats
 from lessons_lib.sv.log_squares import noise_moments

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from lessons_lib.estimation.densities import LOG_2PI, log_density
+from lessons_lib.estimation.shocks import log_densities
+from lessons_lib.runtime.arithmetic import LOG_2PI
 from lessons_lib.series.arrays import Floats
 from lessons_lib.sv.log_squares import log_squares, noise_moments
 
@@ -26,5 +27,5 @@ def kalman_starts(e: Floats, leverage: bool, nu: float, fuller: bool) -> tuple[F
 def exact_starts(e: Floats, quick: Floats, leverage: bool, nu: float) -> tuple[Floats, float]:
     """Start from the `quick` Kalman estimate, and then from the likeliest few memories."""
     near, others = [*quick, *[nu] * (nu < math.inf)], kalman_starts(e, leverage, nu, True)[0]
-    constant = log_density(e, np.full(len(e), e @ e / len(e)), nu)
+    constant = log_densities(e, e @ e / len(e), nu).sum()
     return np.vstack([near, others[:3]]), DECISIVE_GAIN + constant

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lessons_lib.estimation.densities import LOG_2PI
+from lessons_lib.runtime.arithmetic import LOG_2PI
 from lessons_lib.series.arrays import Floats
 from lessons_lib.sv.matrices import System, read_system, read_table
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lessons_lib as ll
-from lessons_lib.estimation.evolution import search_space
+from lessons_lib.estimation.optimisers.evolution import search_space
 from lessons_lib.genetic.dice import make_dice
 from lessons_lib.genetic.space import decode
 from lessons_lib.studies import budget

@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize, rosen, rosen_der, rosen_hess
 
 from lessons_lib import Newton, Parameter, Wall
-from lessons_lib.estimation.likelihood import Likelihood
-from lessons_lib.estimation.newton_step import solve_uphill
+from lessons_lib.estimation.optimisers.likelihood import Likelihood
+from lessons_lib.estimation.optimisers.newton_step import solve_uphill
+from lessons_lib.estimation.optimisers.problem import Problem
 from lessons_lib.estimation.parameters import make_region
-from lessons_lib.estimation.problem import Problem
 
 
 def maximise(function, region, starts, **options):

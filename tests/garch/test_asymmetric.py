@@ -6,7 +6,7 @@ from arch import arch_model
 from scipy import special, stats
 
 import lessons_lib as ll
-from lessons_lib.estimation.shocks import polygammas
+from lessons_lib.runtime.jets import polygammas_from
 
 KINDS = [ll.GARCH, ll.GJR, ll.EGARCH]
 GJR = {"omega": 0.1, "alpha1": 0.02, "alpha2": 0.03, "gamma1": 0.1, "gamma2": -0.02, "beta1": 0.8}
@@ -136,7 +136,7 @@ def test_normal_data_drive_nu_to_its_bound():
 
 @pytest.mark.parametrize("x", [1.025, 2.5, 24.9, 250.0])
 def test_polygammas_equal_scipy(x):
-    assert polygammas(x) == pytest.approx(
+    assert polygammas_from(x, np.log(x + 16)) == pytest.approx(
         (special.digamma(x), float(special.polygamma(1, x))), rel=1e-13
     )
 

@@ -3,7 +3,7 @@ import pytest
 from twins import differences, garch_moments, garch_terms, random_params
 
 import lessons_lib as ll
-from lessons_lib.estimation.densities import log_density
+from lessons_lib.runtime.arithmetic import add_log
 
 SHAPES = [
     (1, 1, "constant", 0),
@@ -69,8 +69,10 @@ def test_derivatives_equal_finite_differences_of_the_twin(case, presample, lengt
 def test_the_product_of_variances_neither_overflows_nor_underflows():
     h = 10.0 ** np.random.default_rng(0).uniform(-300, 300, 2000)
     h[:200], h[200:400] = 1e-9, 1e9
-    expected = -0.5 * np.sum(np.log(2 * np.pi) + np.log(h) + 1)
-    assert log_density(np.sqrt(h), h, np.inf) == pytest.approx(expected, rel=1e-11)
+    total, product = 0.0, 1.0
+    for factor in h.tolist():
+        total, product = add_log(total, product, factor)
+    assert total + np.log(product) == pytest.approx(np.log(h).sum(), rel=1e-11)
 
 
 @pytest.mark.parametrize("order", [(1, 1), (2, 1)])

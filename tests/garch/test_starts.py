@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lessons_lib as ll
-from lessons_lib.estimation.problem import Problem
+from lessons_lib.estimation.optimisers.problem import Problem
 
 PERSISTENCES = (0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.997, 0.9995)
 GRID = [(a, p - a) for p in PERSISTENCES for a in (0, 0.01, 0.03, 0.1, 0.3, 0.6) if a <= p]

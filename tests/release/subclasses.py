@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
+from lessons_lib.estimation.likelihood import Likelihood
+from lessons_lib.estimation.problem import Optimum
 from scipy import optimize, signal
 
 import lessons_lib as ll
-from lessons_lib.estimation.likelihood import Likelihood
 from lessons_lib.estimation.long_run import LongRun
-from lessons_lib.estimation.problem import Optimum
 from lessons_lib.estimation.shocks import NU, NU_START, draw_shocks
 
 MU = ll.Parameter("mu", unit=1)

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import lessons_lib as ll
-from lessons_lib.estimation.problem import Problem
+from lessons_lib.estimation.optimisers.problem import Problem
 from lessons_lib.sv.log_squares import has_inliers, noise_moments
 
 PLAIN = {"level": -0.2, "phi": 0.95, "sigma": 0.25}

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lessons_lib.garch.garch import GARCH
+from lessons_lib.garch.variances.garch import GARCH
 from lessons_lib.genetic.binary import BinaryGA
 from lessons_lib.series.options import check_choice, check_count
 

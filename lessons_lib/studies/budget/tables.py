@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation.evolution import search_space
+from lessons_lib.estimation.optimisers.evolution import search_space
 from lessons_lib.genetic.binary import BinaryGA
 from lessons_lib.series.options import check_count
 from lessons_lib.studies.budget.design import MODEL, TABLE_2, optimum, simulate

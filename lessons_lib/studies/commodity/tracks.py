@@ -9,9 +9,8 @@ import pandas as pd
 
 from lessons_lib.estimation.fit import Fit
 from lessons_lib.estimation.shocks import log_densities
-from lessons_lib.evaluation.risk import mixture_risk
-from lessons_lib.garch.garch import ARCH, GARCH
-from lessons_lib.garch.mean import Mean
+from lessons_lib.garch.engine.mean import Mean
+from lessons_lib.garch.variances.garch import ARCH, GARCH
 from lessons_lib.series.arrays import Floats
 from lessons_lib.series.options import check_fraction
 from lessons_lib.series.returns import log_returns
@@ -20,7 +19,7 @@ from lessons_lib.studies.commodity.track import Track
 from lessons_lib.sv.fit import SVFit
 from lessons_lib.sv.model import SV
 
-AR_GARCH, AR = GARCH(ar_lags=2), Mean(constant=True, lags=2)
+AR_GARCH, AR = GARCH(ar_lags=2), Mean(constant=True, ar_lags=(1, 2))
 PLAIN_SV = SV(mean="zero")
 
 
@@ -141,10 +140,8 @@ class SoundTrack(Track):
         for name, (model, theta, series) in runs.items():
             centre = self.forecasts["GARCH" if name == "GARCH" else "SV"]
             pasts = [series[:-back] for back in range(self.hold_out, 0, -1)]
-            mixtures = [model.next_mixture(theta, past) for past in pasts]
-            reach = np.array(
-                [mixture_risk(np.sqrt(h), chances, math.inf, tail)[0] for _, h, chances in mixtures]
-            )
+            tomorrows = [model.state_after(theta, past).predictive() for past in pasts]
+            reach = np.array([each.mean - each.quantile(tail) for each in tomorrows])
             columns[name, "lower"] = centre * np.exp(-reach / 100)
             columns[name, "upper"] = centre * np.exp(reach / 100)
         return pd.DataFrame(columns)
@@ -153,9 +150,11 @@ class SoundTrack(Track):
     def _residuals(self) -> pd.Series:
         """The residuals of all months, at the training months' least-squares coefficients."""
         y = log_returns(self.prices)
-        coefficients = AR.least_squares(y.to_numpy()[: -self.hold_out])[0]
-        data = AR.table(y.to_numpy())
-        return pd.Series(data[0] - coefficients @ data[1:], y.index[2:], name=y.name)
+        values, no_x = y.to_numpy(), np.empty((1, 0))
+        coefficients = AR.least_squares(values[: -self.hold_out], no_x)[0]
+        return pd.Series(
+            values[2:] - AR.design(values, no_x) @ coefficients, y.index[2:], name=y.name
+        )
 
     def _criteria(self) -> dict[str, tuple[str, float, int, int]]:
         # Only the exact likelihood is a density of the returns, as GARCH's is.

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from lessons_lib.garch.kernels import feed_back
+from lessons_lib.garch.engine.mean import autoregress
 from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise
 from lessons_lib.teaching.exercise import Check
@@ -12,8 +12,7 @@ from lessons_lib.teaching.exercise import Check
 def gjr(e: Floats, omega: float, alpha: float, gamma: float, beta: float, first: float) -> Floats:
     """Run GJR's recursion from a given first variance."""
     h = np.append(first, omega + (alpha + gamma * (e[:-1] < 0)) * e[:-1] ** 2)
-    feed_back(h, np.array([beta]), 0.0)
-    return h
+    return np.asarray(autoregress(0.0, np.array([beta], float), np.zeros(1), h[np.newaxis])[0])
 
 
 gjr_variances = Check(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lessons_lib.garch.kernels import VARIANCES, variances
+from lessons_lib.garch.engine.mean import autoregress
 from lessons_lib.series.arrays import Floats
 
 TOO_EARLY = "Today's return is in today's variance. Day t may use the days up to t - 1 only."
@@ -19,7 +19,8 @@ def noise(n: int, seed: int) -> Floats:
 def recursion(
     e: Floats, omega: float, alphas: Sequence[float], betas: Sequence[float], before: float
 ) -> Floats:
-    """Run GARCH's recursion with the library's kernel."""
-    theta, settings = np.array([omega, *alphas, *betas]), [len(alphas), 0, len(betas), 0, before]
-    _, sources, _ = variances(theta, np.array([e], dtype=float), np.array(settings, dtype=float))
-    return np.asarray(sources[VARIANCES])
+    """Run GARCH's recursion, whatever its weights: a learner's slip may give any."""
+    squares = np.append(np.full(len(alphas), before), np.square(e))
+    news = np.convolve(squares, alphas, "valid")[:-1] if len(alphas) else np.zeros(len(e))
+    past = np.full(len(betas), float(before))
+    return np.asarray(autoregress(float(omega), np.array(betas, float), past, np.array([news]))[0])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lessons_lib.estimation.densities import LOG_2PI
+from lessons_lib.runtime.arithmetic import LOG_2PI
 from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise
 from lessons_lib.teaching.exercise import Check

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.egarch import EGARCH
-from lessons_lib.garch.gjr import GJR
+from lessons_lib.garch.variances.egarch import EGARCH
+from lessons_lib.garch.variances.gjr import GJR
 from lessons_lib.series.arrays import Floats
 from lessons_lib.sv.future import simulate_paths
 from lessons_lib.teaching.controls import menu, slider

@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.estimation import shocks
+from lessons_lib.estimation.shocks import Distribution
 from lessons_lib.evaluation.backtests import christoffersen, kupiec
 from lessons_lib.evaluation.risk import sample_risk
-from lessons_lib.garch.ewma import EWMA
-from lessons_lib.garch.garch import GARCH
-from lessons_lib.garch.gjr import GJR
+from lessons_lib.garch.variances.ewma import EWMA
+from lessons_lib.garch.variances.garch import GARCH
+from lessons_lib.garch.variances.gjr import GJR
 from lessons_lib.plots.style import BLUE, GREY, RED, SKY
 from lessons_lib.series.arrays import Floats
 from lessons_lib.sv import scalar_kalman
@@ -147,8 +147,8 @@ def refit_schedule() -> Explorer:
 
 
 @cache
-def _frozen(market: str, name: str) -> tuple[pd.Series, Floats, Floats, float]:
-    """Fit on the first days. Give the later returns and volatilities, the early draws, and nu."""
+def _frozen(market: str, name: str) -> tuple[pd.Series, Floats, Floats, Distribution]:
+    """Fit on the first days. Give later returns and volatilities, early draws, and the shocks."""
     returns = market_returns(market)[: 2 * TRAINING]
     y, variance = returns.to_numpy(), float(np.mean(returns[:TRAINING] ** 2))
     gjr = GJR(mean="zero", dist="t" if name == "GJR-t" else "normal", presample=variance)
@@ -159,7 +159,7 @@ def _frozen(market: str, name: str) -> tuple[pd.Series, Floats, Floats, float]:
         returns[TRAINING:],
         np.sqrt(h[TRAINING:]),
         (y / np.sqrt(h))[:TRAINING],
-        model.shock_nu(theta),
+        model.shock_distribution(theta),
     )
 
 
@@ -173,11 +173,9 @@ def var_breaches() -> Explorer:
     """
 
     def paint(figure: Figure, market: str, model: str, level: float) -> None:
-        y, volatility, draws, nu = _frozen(market, model)
+        y, volatility, draws, shocks = _frozen(market, model)
         historical = model == RISK_MODELS[-1]
-        var = volatility * (
-            sample_risk(draws, level)[0] if historical else -shocks.quantile(level, nu)
-        )
+        var = volatility * (sample_risk(draws, level)[0] if historical else -shocks.quantile(level))
         hits, years = (y < -var).to_numpy(), in_years(y)
         left, right = layout(figure, "ab", width_ratios=[3, 2])
         left.fill_between(years, y.clip(upper=0), color=GREY, linewidth=0.3)

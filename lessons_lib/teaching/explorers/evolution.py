@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from lessons_lib import plots
 from lessons_lib.garch.fuzzy import FuzzyGARCH
-from lessons_lib.garch.fuzzy_kernels import rule_weights
+from lessons_lib.garch.fuzzy.kernels import rule_weights
 from lessons_lib.genetic.binary import BinaryGA
 from lessons_lib.genetic.real import RealGA
 from lessons_lib.genetic.space import make_space

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.estimation.newton_step import newton_step
-from lessons_lib.garch.garch import GARCH
+from lessons_lib.estimation.optimisers.newton_step import newton_step
+from lessons_lib.garch.variances.garch import GARCH
 from lessons_lib.plots.style import INK, RED
 from lessons_lib.series.arrays import Floats
 from lessons_lib.series.bundled import load_dataset

@@ -11,7 +11,7 @@ from scipy.special import chdtri
 from lessons_lib import plots
 from lessons_lib.diagnostics.correlation import acf
 from lessons_lib.diagnostics.residual_tests import arch_lm
-from lessons_lib.garch.garch import ARCH, GARCH
+from lessons_lib.garch.variances.garch import ARCH, GARCH
 from lessons_lib.plots.style import GREY, RED
 from lessons_lib.teaching.controls import notches, slider
 from lessons_lib.teaching.explorer import Explorer

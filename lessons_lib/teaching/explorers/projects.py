@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.egarch import EGARCH
-from lessons_lib.garch.ewma import EWMA
-from lessons_lib.garch.garch import GARCH
-from lessons_lib.garch.gjr import GJR
+from lessons_lib.garch.variances.egarch import EGARCH
+from lessons_lib.garch.variances.ewma import EWMA
+from lessons_lib.garch.variances.garch import GARCH
+from lessons_lib.garch.variances.gjr import GJR
 from lessons_lib.series.reading.reader import read_series
 from lessons_lib.series.returns import log_returns
 from lessons_lib.sv.model import SV

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.garch import GARCH
+from lessons_lib.garch.variances.garch import GARCH
 from lessons_lib.plots.style import GREY, RED, SKY
 from lessons_lib.runtime.compiling import compiled
 from lessons_lib.series.arrays import Floats

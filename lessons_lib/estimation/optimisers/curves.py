@@ -1,0 +1,43 @@
+"""Newton's method inside nonlinear constraints: step along their tangents, then come back in."""
+
+import math
+
+import numpy as np
+
+from lessons_lib.estimation.optimisers.newton_step import newton_step
+from lessons_lib.estimation.optimisers.problem import Optimum, Problem
+from lessons_lib.series.arrays import Floats
+
+
+def climb_within_curves(problem: Problem, points: Floats, iterations: int) -> tuple[Floats, Floats]:
+    """Move each row of `points` to the top of its hill; return the heights, and 1 if converged."""
+    ends = [_climb(problem, theta, iterations) for theta in points]
+    points[:] = [end.theta for end in ends]
+    return np.array([end.value for end in ends]), np.array([float(end.converged) for end in ends])
+
+
+def _climb(problem: Problem, theta: Floats, iterations: int) -> Optimum:
+    likelihood, region = problem.likelihood, problem.region
+    height, gradient, hessian = likelihood.derivatives(theta)
+    if not math.isfinite(height):
+        return Optimum(theta, -math.inf, False)
+    for _ in range(iterations):
+        step = newton_step(theta, gradient, hessian, region.normals, region.limits)
+        if not region.is_within_curves(theta + step):  # most steps need no tangent
+            walls = region.tangents(theta)
+            step = newton_step(theta, gradient, hessian, walls.normals, walls.limits)
+        promised = float(gradient @ step)
+        converged = promised < likelihood.small_gain
+        for length in 0.3 ** np.arange(20):
+            trial = region.pulled_inside(theta + length * step)
+            if trial is None:
+                continue
+            there = likelihood.derivatives(trial)
+            if there[0] >= height + 1e-4 * length * promised - 1e-13 * abs(height):
+                theta, (height, gradient, hessian) = trial, there
+                break
+        else:
+            return Optimum(theta, height, converged)
+        if converged:
+            return Optimum(theta, height, True)
+    return Optimum(theta, height, False)

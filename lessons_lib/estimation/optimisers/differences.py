@@ -1,0 +1,94 @@
+"""Derivatives by central differences, for a likelihood that has no analytic ones."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lessons_lib.estimation.optimisers.likelihood import Derivatives, Likelihood, from_functions
+from lessons_lib.series.arrays import Floats
+
+STEP = 2e-4  # of a parameter's size: small enough for the gradient, large enough for the Hessian
+SMALL_GAIN = 1e-5  # the step that promises less lands as near the peak as differences can tell
+
+
+def own_sizes(theta: Floats) -> Floats:
+    """Take each parameter's size for the distance over which it matters, unless it is tiny."""
+    return np.maximum(np.abs(theta), 0.05)
+
+
+def numerical_likelihood(
+    terms: Callable[[Floats], Floats],
+    sizes: Callable[[Floats], Floats] = own_sizes,
+    totals: Callable[[Floats], Floats] | None = None,
+) -> Likelihood:
+    """Give derivatives to a log-likelihood.
+
+    Parameters
+    ----------
+    terms : callable
+        Maps a parameter vector to the log density of each observation.
+    sizes : callable, optional
+        Maps it to the distance over which each parameter changes the model markedly.
+    totals : callable, optional
+        Maps many vectors, one in each row, to their log-likelihoods: for a model that can score
+        them faster together than one at a time.
+
+    Returns
+    -------
+    Likelihood
+
+    Examples
+    --------
+    >>> bowl = numerical_likelihood(lambda theta: -((theta - 3.0) ** 2))
+    >>> value, gradient, hessian = bowl.derivatives(np.array([1.0]))
+    >>> value, gradient.round(4).tolist(), hessian.round(4).tolist()
+    (-4.0, [4.0], [[-2.0]])
+    """
+
+    @lru_cache(maxsize=32)  # the scores need the same points as the Hessian before them
+    def terms_at(point: bytes) -> Floats:
+        return terms(np.frombuffer(point).copy())
+
+    def one_by_one(points: Floats) -> Floats:
+        return np.array([terms_at(point.tobytes()).sum() for point in points])
+
+    evaluate = totals or one_by_one
+
+    def scores(theta: Floats) -> Floats:
+        steps = np.diag(STEP * sizes(theta))
+        pairs = [(terms_at((theta + s).tobytes()), terms_at((theta - s).tobytes())) for s in steps]
+        return np.array(
+            [(up - down) / (2 * s.sum()) for (up, down), s in zip(pairs, steps, strict=True)]
+        )
+
+    return from_functions(
+        lambda theta: float(evaluate(theta[np.newaxis])[0]),
+        lambda theta: central_differences(evaluate, theta, STEP * sizes(theta)),
+        scores,
+        evaluate,
+    )._replace(small_gain=SMALL_GAIN)
+
+
+def central_differences(
+    function: Callable[[Floats], Floats], point: Floats, steps: Floats
+) -> Derivatives:
+    """Differentiate a function twice. It takes many points at once, one in each row."""
+    size = len(point)
+    moves, rows, columns = _stencil(size)
+    values = function(point + moves * steps)
+    up, down = (values[1:] - values[0]).reshape(2, -1)
+    bend = up + down  # the second difference along each move
+    hessian = np.diag(bend[:size])
+    # Along i and j together it is that of i, that of j, and twice their cross term.
+    hessian[rows, columns] = hessian[columns, rows] = (bend[size:] - bend[rows] - bend[columns]) / 2
+    return float(values[0]), (up - down)[:size] / (2 * steps), hessian / np.outer(steps, steps)
+
+
+@cache
+def _stencil(size: int) -> tuple[Floats, NDArray[np.intp], NDArray[np.intp]]:
+    """List the moves: none, then each parameter and each pair upwards, then the same downwards."""
+    rows, columns = np.triu_indices(size, 1)
+    ups = np.vstack([np.eye(size), np.eye(size)[rows] + np.eye(size)[columns]])
+    return np.vstack([np.zeros(size), ups, -ups]), rows, columns

@@ -1,0 +1,79 @@
+"""The reasons to doubt a fit, in plain words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lessons_lib.estimation.definition import undeclared_density
+
+if TYPE_CHECKING:
+    from lessons_lib.estimation.fit import Fit
+
+SHORT_SAMPLE = 250
+NEAR_ONE = 0.995
+OUTLIER = 10  # standard deviations
+LIKE_PRICES = (
+    "The series is always positive and stays close to its last value, so it looks like prices. "
+    "These models describe returns: fit log_returns(prices) instead."
+)
+
+
+def collect_notes(fit: Fit) -> list[str]:
+    """List the doubts about a fit: first about its data, then its search, then its meaning."""
+    notes = []
+    if fit.sample.looks_like_prices():
+        notes.append(LIKE_PRICES)
+    if fit.estimated:
+        notes += _about_the_estimate(fit)
+    model, y = fit.running_model, fit.sample.values
+    long_run = model.long_run(fit.theta)
+    if long_run and long_run.persistence >= NEAR_ONE:
+        if np.isnan(long_run.half_life):
+            meaning = "so the unconditional variance and the half-life are undefined."
+        else:
+            meaning = "near 1, so the unconditional variance and the half-life are very uncertain."
+        cause = " A break in the level of volatility can cause this." if fit.estimated else ""
+        notes.append(f"Persistence is {long_run.persistence:.4f}, {meaning}{cause}")
+    fault = undeclared_density(model, fit.theta, y)
+    return notes + model.cautions(fit.theta, y) + ([fault] if fault else [])
+
+
+def _about_the_estimate(fit: Fit) -> list[str]:
+    notes = []
+    if fit.nobs < SHORT_SAMPLE:
+        notes.append(
+            f"The sample is short ({fit.nobs} observations): the estimates may be far off, and "
+            "their standard errors may not show it."
+        )
+    sizes = np.abs(fit.std_resid.to_numpy())
+    worst = int(np.nanargmax(sizes))
+    if sizes[worst] > OUTLIER:
+        notes.append(
+            f"The residual at {fit.sample.place(worst)} is an outlier of {sizes[worst]:.0f} "
+            "standard deviations. One such value can decide a fit: check it, and refit without it."
+        )
+    if not fit.converged and fit.history is not None:
+        notes.append(
+            "The genetic algorithm stopped short of a peak, so these are not maximum-likelihood "
+            "estimates, and another seed may give others. More generations would fit this sample "
+            "better; with many parameters they need not forecast better."
+        )
+    elif not fit.converged:
+        notes.append(
+            "The optimiser did not converge, so these are not maximum-likelihood estimates. "
+            "Allow it more steps, restart it with fit(y, start=fit.params), or try a simpler model."
+        )
+    touched = fit.bounds_touched()
+    if touched:
+        notes.append(
+            f"The estimate is on a bound ({', '.join(touched)}), where standard errors and t "
+            "ratios lose their usual meaning."
+        )
+    elif fit.converged and fit.std_errors("hessian").drop(list(fit.model.held_values)).isna().any():
+        notes.append(
+            "The likelihood is flat at the estimate, so the data do not identify the parameters, "
+            "and their standard errors are undefined. Try a simpler model."
+        )
+    return notes

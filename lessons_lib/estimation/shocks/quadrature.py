@@ -1,0 +1,105 @@
+"""Integrals of a density that has no formulas for them, by Gauss-Legendre on many small cells."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy
+
+from lessons_lib.estimation.shocks.densities import density_on_arrays
+from lessons_lib.series.arrays import Floats
+
+if TYPE_CHECKING:
+    from lessons_lib.estimation.shocks.base import Shocks
+
+# Narrow cells in the middle, with an edge at zero where a kink is likeliest, and wide ones to 1e17.
+_RIGHT = np.sinh(np.append(np.arange(1, 400) / 100, np.arange(40, 401) / 10))
+EDGES = np.concatenate([-_RIGHT[::-1], [0.0], _RIGHT])
+FAR = 50.0  # standard deviations
+DIVERGES = 1e-4  # an integral is taken as infinite if an outermost cell adds this much
+
+
+class Quadrature:
+    """A density as ``nodes`` and their probabilities, ``weights``, with a row for each cell."""
+
+    def __init__(self, kind: type[Shocks], shape: tuple[float, ...]) -> None:
+        self._kind, self._shape = kind, shape
+        self._rule = np.polynomial.legendre.leggauss(5)
+        self.nodes, self.weights = self._between(EDGES[:-1], EDGES[1:])
+
+    def below(self, order: int, z: Floats) -> Floats:
+        """Integrate a power of the shock times its density, up to each `z`."""
+        cells, (z, cell) = self._cells(order), _located(z)
+        if abs(cells[0]) > DIVERGES:
+            return np.full_like(z, math.copysign(math.inf, cells[0]))
+        whole = np.append(0.0, cells.cumsum())[cell]
+        return np.asarray(whole + self._integral(order, EDGES[cell], z))
+
+    def above(self, order: int, z: Floats) -> Floats:
+        """Integrate the same from each `z` upwards."""
+        cells, (z, cell) = self._cells(order), _located(z)
+        if cells[-1] > DIVERGES:
+            return np.full_like(z, math.inf)
+        whole = np.append(cells[::-1].cumsum()[::-1], 0.0)[cell + 1]
+        return np.asarray(whole + self._integral(order, z, EDGES[cell + 1]))
+
+    def log_exponential_means(self, c: Floats, side: int) -> Floats:
+        """Compute the log of the mean of exp(c |z|), over the z of one sign, for each `c`.
+
+        It is infinite if shocks beyond `FAR` matter. Otherwise it is so smooth in c that a
+        polynomial through a few values serves for any number of them.
+        """
+        sizes = side * self.nodes
+        used = (sizes > 0) & (self.weights > 0)
+        sizes, logs = sizes[used], np.log(self.weights[used])
+
+        def exact(c: Floats) -> Floats:
+            return np.asarray(scipy.special.logsumexp(logs + np.outer(c, sizes), axis=1))
+
+        low, high = min(c.min(), 0.0), max(c.max(), 1e-6)
+        far = (logs + high * sizes)[sizes > FAR]
+        if not high < FAR or (len(far) and far.max() > -25):
+            return np.full(len(c), math.inf)
+        return np.asarray(np.polynomial.Chebyshev.interpolate(exact, 24, (low, high))(c))
+
+    def rough_quantiles(self, probabilities: Floats) -> Floats:
+        """Interpolate between the cells' edges, which is near enough for random draws."""
+        below = np.append(0.0, self._cells(0).cumsum())
+        return np.asarray(np.interp(probabilities * below[-1], below, EDGES))
+
+    def quantile(self, probability: float) -> float:
+        """Refine a rough quantile by Newton's method."""
+        z = self.rough_quantiles(np.array(probability))
+        for _ in range(4):
+            z = z - (self.below(0, z) - probability) / self._density(z)
+        return float(z)
+
+    def _density(self, z: Floats) -> Floats:
+        with np.errstate(over="ignore"):  # far out, a light tail's log density overflows
+            return np.exp(density_on_arrays(self._kind, z, self._shape))
+
+    def _between(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        half = (high - low)[..., np.newaxis] / 2
+        nodes = low[..., np.newaxis] + half * (1 + self._rule[0])
+        return nodes, half * self._rule[1] * self._density(nodes)
+
+    def _integral(self, order: int, low: Floats, high: Floats) -> Floats:
+        nodes, weights = self._between(low, high)
+        return np.asarray((nodes**order * weights).sum(axis=-1))
+
+    def _cells(self, order: int) -> Floats:
+        return np.asarray((self.nodes**order * self.weights).sum(axis=1))
+
+
+@lru_cache(maxsize=32)
+def quadrature(kind: type[Shocks], shape: tuple[float, ...]) -> Quadrature:
+    """Tabulate a density, or find it among the latest."""
+    return Quadrature(kind, shape)
+
+
+def _located(z: Floats) -> tuple[Floats, np.ndarray]:
+    z = np.asarray(np.clip(z, EDGES[0], EDGES[-1]))
+    return z, np.minimum(np.searchsorted(EDGES, z, "right") - 1, len(EDGES) - 2)

@@ -1,0 +1,114 @@
+"""The two jobs of a walk forward: refit at an origin, and forecast from a stretch of origins."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lessons_lib.estimation.comparison import fit_with
+from lessons_lib.estimation.model import Model
+from lessons_lib.estimation.optimisers.problem import AnyOptimizer
+from lessons_lib.estimation.paths import require_finite_paths
+from lessons_lib.estimation.state import State
+from lessons_lib.evaluation.risk import historical_risk, past_shocks
+from lessons_lib.evaluation.schedule import Schedule
+from lessons_lib.genetic.algorithm import GeneticAlgorithm
+from lessons_lib.series.arrays import Floats
+
+Forecast = tuple[Floats, str]  # a row for each horizon, and any failure
+
+
+class Estimate(NamedTuple):
+    """The parameters in force, the origin at which they were fitted, and any failure since."""
+
+    theta: Floats | None
+    origin: int
+    failure: str = ""
+
+
+@dataclass(frozen=True)
+class Replay:
+    """What the jobs share. No job depends on another, so any core can do any."""
+
+    model: Model
+    y: Floats
+    x: Floats | None
+    schedule: Schedule
+    optimizer: AnyOptimizer | None
+    seed: int
+    levels: list[float]
+    risk_method: str
+
+    def refit(self, origin: int) -> Estimate:
+        """Fit on what is known at an origin."""
+        known = self.schedule.known(origin)
+        x = None if self.x is None else pd.DataFrame(self.x[known], columns=self.model.x_columns)
+        try:
+            fit = fit_with(self.model, self.y[known], x, self.optimizer)
+        except (ValueError, ArithmeticError) as error:
+            return Estimate(None, origin, str(error))
+        # A genetic algorithm is meant to stop when its budget is spent, at a peak or not.
+        evolved = isinstance(self.optimizer or self.model.default_optimizer, GeneticAlgorithm)
+        failure = "" if fit.converged or evolved else "The optimiser did not converge."
+        return Estimate(fit.theta, origin, failure)
+
+    def forecasts(self, stretch: tuple[range, Estimate]) -> list[Forecast]:
+        """Run the filter up to the first of some origins, and carry its state on to the others."""
+        (origins, (theta, _, failure)), results = stretch, []
+        nothing = np.full((len(self.schedule.horizons), 2 + 2 * len(self.levels)), np.nan)
+        if theta is None:
+            return [(nothing, failure)] * len(origins)
+        known = self.schedule.known(origins[0])
+        model = self.model.with_x(self._rows_from(known.start, origins[-1]))
+        state: State | None = None
+        shocks = np.empty(0)
+        for origin in origins:
+            rows, fault = nothing.copy(), failure
+            try:
+                with np.errstate(all="ignore"):  # an overflow is reported by `_fill`
+                    if state is None:
+                        y = self.y[known.start : origin + 1].copy()
+                        state = model.state_after(theta, y)
+                        shocks = past_shocks(model, theta, y) if self._is_historical else shocks
+                    else:
+                        shocks = self._with_todays(shocks, state, self.y[origin])
+                        state.advance(self.y[origin])
+                    self._fill(rows, state, shocks)
+            except (ValueError, ArithmeticError) as error:
+                fault = f"{failure} The forecast failed: {error}".strip()
+            results.append((rows, fault))
+        return results
+
+    @property
+    def _is_historical(self) -> bool:
+        return bool(self.levels) and self.risk_method == "historical"
+
+    def _rows_from(self, first: int, origin: int) -> Floats | None:
+        """Give the regressors up to the last target. One beyond the series is dropped later."""
+        if self.x is None:
+            return None
+        rows = np.arange(first, origin + 1 + self.schedule.horizons[-1])
+        return self.x[np.minimum(rows, len(self.x) - 1)]
+
+    def _with_todays(self, shocks: Floats, yesterday: State, value: float) -> Floats:
+        """Add a return's standardised residual, and drop one that leaves the window."""
+        if not self._is_historical:
+            return shocks
+        mean, h = yesterday.look_ahead(1, self.seed)
+        room = self.schedule.window and self.schedule.window - self.model.conditioned_on
+        return np.append(shocks, (value - mean) / np.sqrt(h))[-(room or 0) :]
+
+    def _fill(self, rows: Floats, state: State, shocks: Floats) -> None:
+        horizons = self.schedule.horizons
+        mean, variance = state.look_ahead(horizons[-1], self.seed)
+        require_finite_paths(mean, variance)
+        rows[:, :2] = np.column_stack([mean, variance])[np.array(horizons) - 1]
+        if horizons[0] > 1 or not self.levels:
+            return
+        if self._is_historical:
+            risks = [historical_risk(mean[0], variance[0], shocks, level) for level in self.levels]
+        else:
+            tomorrow = state.predictive()
+            risks = [tomorrow.risk(level) for level in self.levels]
+        rows[0, 2:] = np.ravel(risks)

@@ -1,0 +1,214 @@
+"""The one loop that runs a mean, a variance and shocks through the data.
+
+It is compiled around a model's own functions: on plain floats to filter and to score, and on jets
+for the exact gradient, Hessian and scores. No derivative is written here.
+
+Its ``inputs`` are the parameters in the order in which it needs them: the mean's regression
+coefficients, an MA coefficient for every lag, any premium for risk, the arguments of ``step`` for
+each lag, the variance's regression coefficients, and the shape of the shocks.
+
+With several lags, ``step`` is nested. What the older lags add up to takes the place of omega:
+
+    h[t+1] = step(e[t], h[t], step(e[t-1], h[t-1], omega, alpha2, beta2), alpha1, beta1)
+
+So row k of ``state`` holds the part of h[t+1+k] that is known already. ``echo`` does the same for
+the mean's MA terms.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from numba import types
+
+from lessons_lib.estimation.shocks import Shocks
+from lessons_lib.runtime.compiling import (
+    INDICES,
+    TABLE,
+    VECTOR,
+    compiled_equation,
+    compiled_variant,
+    is_own,
+)
+from lessons_lib.runtime.jet_tables import as_tuple, numbers, rows, variables
+from lessons_lib.series.arrays import Floats, Ints
+
+
+class Variance(NamedTuple):
+    """A variance equation, as the loop needs to know it.
+
+    Attributes
+    ----------
+    step : callable
+        ``step(e, *state, *weights)`` gives tomorrow's state, whose first number is the variance.
+    weights, states : int
+        How many of each it takes.
+    first_state : callable, optional
+        ``first_state(variance, *weights)`` gives the state before the sample.
+    nested : bool
+        Whether there are several lags.
+    logarithmic : bool
+        Whether the state holds the log of the variance.
+    usual_shock : float
+        The size of the shocks before the sample, in volatilities.
+    smooth, continuous : bool
+        Whether ``step`` is known to have no kink; and no jump, which jets could not see.
+    """
+
+    step: Callable[..., Any]
+    weights: int
+    states: int = 1
+    first_state: Callable[..., Any] | None = None
+    nested: bool = False
+    logarithmic: bool = False
+    usual_shock: float = 1.0
+    smooth: bool = True
+    continuous: bool = True
+
+
+@cache
+def data_loop(
+    variance: Variance, shocks: type[Shocks] | None, has_ma: bool, in_mean: str | None, width: int
+) -> Callable[..., float]:
+    """Compile the loop for jets of this `width`, or 0 for floats. Without `shocks` it filters."""
+    variable, load, store, store_gradient, steepness, value = numbers(width)
+    count, states, logarithmic = variance.weights, variance.states, variance.logarithmic
+    usual, has_first = variance.usual_shock, variance.first_state is not None
+    scored, has_premium = shocks is not None, in_mean is not None
+    by_variance, by_volatility = in_mean == "variance", in_mean == "volatility"
+    weights_at, state_in, as_state = (
+        variables(width, count),
+        rows(width, states),
+        as_tuple(width, states),
+    )
+    moved = _mover(variance, width)
+    if variance.first_state is not None:
+        first_state = compiled_equation(variance.first_state)
+    if shocks is not None:
+        log_density, constants = map(compiled_equation, (shocks.log_density, shocks.constants))
+        shape_at = variables(width, len(shocks.parameters))
+
+    def run(
+        inputs: Floats, lanes: Ints, y: Floats, mean_x: Floats, variance_x: Floats, state: Floats,
+        echo: Floats, fresh: bool, keep: bool, days: Floats, total: Floats,
+    ) -> float:  # fmt: skip
+        """Move `state` and `echo` through `y`, and put the log-likelihood into `total`.
+
+        A `fresh` state holds only the pre-sample value. With `keep`, each row of `days` gets that
+        day's score; or on floats, its mean and variance. The result measures how strongly the log
+        variances depend on the parameters.
+        """
+        lags, at_ma = len(state) - states + 1, mean_x.shape[1]
+        at_premium = at_ma + len(echo) - 1
+        at_weights = at_premium + int(has_premium)
+        at_slopes = at_weights + lags * count
+        if scored:
+            shape = shape_at(inputs, lanes, at_slopes + variance_x.shape[1])
+            known = shape + constants(*shape)
+
+        if fresh:  # before the sample, each shock was of the usual size, and as often up as down
+            before = state_in(state, 0)
+            if has_first:
+                before = as_state(first_state(before[0], *weights_at(inputs, lanes, at_weights)))
+            size = usual * (math.exp(before[0] / 2) if logarithmic else math.sqrt(before[0]))
+            for lag in range(lags - 1, -1, -1):
+                weights = weights_at(inputs, lanes, at_weights + lag * count)
+                up, down = (
+                    moved(size, before, weights, state, lag),
+                    moved(-size, before, weights, state, lag),
+                )
+                for k in range(states):
+                    store((up[k] + down[k]) / 2, state, lag + k)
+
+        loglik, sensitivity = 0.0, 0.0
+        for t in range(len(y)):
+            for i in range(variance_x.shape[1]):
+                push = variable(inputs, lanes, at_slopes + i) * variance_x[t, i]
+                store(load(state, 0) + push, state, 0)
+            now = state_in(state, 0)
+            h, log_h = (math.exp(now[0]), now[0]) if logarithmic else (now[0], math.log(now[0]))
+
+            mean = load(echo, 0) if has_ma else 0.0
+            for i in range(at_ma):
+                mean += variable(inputs, lanes, i) * mean_x[t, i]
+            if has_premium:
+                risk = h if by_variance else math.sqrt(h) if by_volatility else log_h
+                mean += variable(inputs, lanes, at_premium) * risk
+            e = y[t] - mean
+
+            if scored:
+                z = e * math.exp(-log_h / 2) if logarithmic else e / math.sqrt(h)
+                term = log_density(z, *known) - log_h / 2
+                loglik += term
+                if logarithmic:
+                    sensitivity += steepness(log_h)
+                if width and keep:
+                    store_gradient(term, days, t)
+            elif keep:
+                days[0, t], days[1, t] = mean, value(h)
+
+            if has_ma:
+                for j in range(len(echo) - 1):
+                    store(load(echo, j + 1) + variable(inputs, lanes, at_ma + j) * e, echo, j)
+            for lag in range(lags):
+                after = moved(
+                    e, now, weights_at(inputs, lanes, at_weights + lag * count), state, lag
+                )
+                for k in range(states):
+                    store(after[k], state, lag + k)
+        store(loglik, total, 0)
+        return sensitivity
+
+    flags = (types.boolean, types.boolean)
+    signature = (VECTOR, INDICES, VECTOR, *[TABLE] * 4, *flags, TABLE, TABLE)
+    parts = (_label(variance), shocks and shocks.__name__, has_ma, in_mean, width)
+    keep = is_own(variance.step) and (shocks is None or is_own(shocks))
+    return compiled_variant(run, "_".join(map(str, parts)), keep, signature)
+
+
+@cache
+def path_loop(variance: Variance) -> Callable[..., None]:
+    """Compile the same steps for the future, where shocks are drawn and not observed."""
+    count, states, logarithmic = variance.weights, variance.states, variance.logarithmic
+    weights_at, state_in, moved = variables(0, count), rows(0, states), _mover(variance, 0)
+
+    def simulate(
+        weights: Floats, pushes: Floats, first: Floats, z: Floats, state: Floats, h: Floats
+    ) -> None:
+        """Fill `h` for each path of `z`, from the `first` state. Regressors add `pushes`."""
+        for path in range(len(z)):
+            for k in range(len(state)):
+                state[k, 0] = first[k, 0]
+            for t in range(z.shape[1]):
+                state[0, 0] += pushes[t]
+                now = state_in(state, 0)
+                h[path, t] = math.exp(now[0]) if logarithmic else now[0]
+                e = math.sqrt(h[path, t]) * z[path, t]
+                for lag in range(len(state) - states + 1):
+                    after = moved(e, now, weights_at(weights, weights, lag * count), state, lag)
+                    for k in range(states):
+                        state[lag + k, 0] = after[k]
+
+    signature = (VECTOR, VECTOR, *[TABLE] * 4)
+    return compiled_variant(simulate, _label(variance), is_own(variance.step), signature)
+
+
+@cache
+def _mover(variance: Variance, width: int) -> Callable[..., tuple[Any, ...]]:
+    """Make the function that applies ``step`` for one lag."""
+    step, load = compiled_equation(variance.step), numbers(width).load
+    as_state, nested = as_tuple(width, variance.states), variance.nested
+
+    def moved(e: Any, now: Any, weights: Any, state: Floats, lag: int) -> tuple[Any, ...]:
+        if nested and lag + 1 < len(state):
+            return as_state(step(e, *now, load(state, lag + 1), *weights[1:]))
+        return as_state(step(e, *now, *weights))
+
+    moved.__qualname__ = f"moved.{_label(variance)}_{width}"
+    return compiled_equation(moved)
+
+
+def _label(variance: Variance) -> str:
+    """Name one of the library's own equations, for the cache."""
+    return f"{variance.step.__qualname__}{'_nested' if variance.nested else ''}"

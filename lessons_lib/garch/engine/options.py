@@ -1,0 +1,59 @@
+"""The options that every GARCH-type model has: their checks, and what they add to its name."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from lessons_lib.garch.engine.mean import Mean
+from lessons_lib.series.options import check_choice, check_count, is_between
+
+Lags: TypeAlias = int | Sequence[int]
+
+
+def read_lags(name: str, lags: Lags) -> int | tuple[int, ...]:
+    """Check a number of lags, or a list of them, and give it a form that cannot change."""
+    if isinstance(lags, str) or not isinstance(lags, Iterable):
+        check_count(name, lags, least=0)
+        return lags
+    listed = list(lags)
+    for lag in listed:
+        check_count(f"Each of {name}", lag)
+    if len(set(listed)) < len(listed):
+        raise ValueError(f"{name} lists a lag twice: {listed}.")
+    return tuple(sorted(map(int, listed)))
+
+
+def each_lag(lags: Lags) -> tuple[int, ...]:
+    """List the lags that an option stands for."""
+    return tuple(lags) if isinstance(lags, tuple | list) else tuple(range(1, lags + 1))  # type: ignore[operator]
+
+
+def read_columns(name: str, columns: Sequence[str]) -> tuple[str, ...]:
+    """Check the names of regressors. One name may stand alone."""
+    if isinstance(columns, str):
+        return (columns,)
+    is_list = isinstance(columns, Iterable) and not hasattr(columns, "iloc")
+    listed = tuple(columns) if is_list else (None,)
+    if not all(isinstance(column, str) for column in listed):
+        raise ValueError(
+            f"{name} takes the names of columns, as in {name}=['monday']. The table itself goes "
+            "to fit(y, x=table)."
+        )
+    return tuple(map(str, listed))
+
+
+def check_presample(presample: object, rules: Sequence[str]) -> None:
+    """Refuse anything but the name of a rule, or a variance."""
+    if isinstance(presample, str):
+        check_choice("presample", presample, rules)
+    elif not is_between(presample, 0):
+        raise ValueError(f"presample must be a positive variance, not {presample!r}.")
+
+
+def arma_name(mean: Mean) -> str:
+    """Name the mean's lags, as ``ARMA(1,1)-`` or ``AR([1,12])-``."""
+    names, orders = "", []
+    for name, lags in (("AR", mean.ar_lags), ("MA", mean.ma_lags)):
+        if lags:
+            names += name
+            orders.append(str(len(lags) if lags[-1] == len(lags) else list(lags)).replace(" ", ""))
+    return f"{names}({','.join(orders)})-" if names else ""

@@ -1,0 +1,222 @@
+"""A model on one series: the calls to the loop that filter it, score it and differentiate it."""
+
+from __future__ import annotations
+
+import math
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from lessons_lib.estimation.optimisers.likelihood import Derivatives
+from lessons_lib.estimation.shocks import Shocks
+from lessons_lib.garch.engine.blocks import FLOATS, Block, gradient_blocks, hessian_blocks
+from lessons_lib.garch.engine.loop import Variance, data_loop
+from lessons_lib.runtime.compiled_jets import vectors
+from lessons_lib.runtime.jet_tables import row_length
+from lessons_lib.runtime.jets import Jet
+from lessons_lib.series.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from lessons_lib.garch.engine.model import GarchType
+
+# If the squared slope of the log variance, or the likelihood's curvature, is beyond this per day,
+# the recursion magnifies its own rounding errors. A climb must not go into that noise.
+CHAOTIC = 1e14
+
+
+class Memory(NamedTuple):
+    """What the loop carries from one day to the next."""
+
+    state: Floats
+    echo: Floats
+
+
+class Parts(NamedTuple):
+    """What a pass runs: a variance and shocks, and where in ``theta`` the loop's inputs are."""
+
+    variance: Variance
+    shocks: type[Shocks] | None
+    places: Ints
+    rows: int  # of the state
+
+
+class Squares(Shocks):
+    """No density: with it and a variance that stands still, the loop adds up squared residuals."""
+
+    @staticmethod
+    def log_density(z: Any) -> Any:
+        """Square the shock."""
+        return z**2
+
+
+def stand_still(e: Any, h: Any) -> Any:
+    """Keep the variance as it is."""
+    return h
+
+
+class Run:
+    """The returns `y` of the days from `first_day` on, with a model's regressors for those days."""
+
+    def __init__(self, model: GarchType, y: Floats, first_day: int = 0) -> None:
+        self.model, self.mean, skipped = model, model.mean_equation, model.conditioned_on
+        mean_x, self.variance_x = model.regressor_rows(first_day + skipped, len(y) - skipped)
+        self.y, self.design = np.array(y[skipped:], dtype=float), self.mean.design(y, mean_x)
+
+    @classmethod
+    def of_no_days(cls, model: GarchType) -> Run:
+        """Make a run that only has an `opening`."""
+        return cls(model, np.zeros(model.conditioned_on))
+
+    def filter(self, theta: Floats, memory: Memory | None = None) -> tuple[Floats, Memory]:
+        """Give the days' means over their variances, and the memory, which is changed in place."""
+        parts, days = self._parts._replace(shocks=None), np.empty((2, len(self.y)))
+        fresh = memory is None
+        memory = memory or self._memory(parts, np.array([self.presample(theta)]))
+        self._pass(parts, theta, FLOATS, memory, days, fresh)
+        return days, memory
+
+    def opening(self, theta: Floats, before: float) -> Memory:
+        """Make the memory that follows from a pre-sample value, for a run of no days."""
+        parts = self._parts._replace(shocks=None)
+        memory = self._memory(parts, np.array([before]))
+        self._pass(parts, theta, FLOATS, memory)
+        return memory
+
+    def value(self, theta: Floats) -> float:
+        """Compute the log-likelihood."""
+        return self._total(self._parts, theta, self.presample(theta))
+
+    def derivatives(self, theta: Floats) -> Derivatives:
+        """Compute the log-likelihood with its gradient and Hessian."""
+        jet = self._total_jet(self._parts, theta, self.presample_jet(theta))
+        return jet.value, jet.gradient, jet.hessian
+
+    def scores(self, theta: Floats) -> Floats:
+        """Compute each day's gradient, with a row for each parameter."""
+        before, scores = self.presample_jet(theta), np.empty((len(theta), len(self.y)))
+        for block in gradient_blocks(len(theta)):
+            memory = self._memory(self._parts, block.row_of(before))
+            days = np.empty((len(self.y), vectors(block.width)[0]))
+            self._pass(self._parts, theta, block, memory, days)
+            scores[block.chosen] = days.T[: len(block.chosen)]
+        return scores
+
+    def jets_can_follow(self) -> bool:
+        """Tell whether the model's functions compile for jets. For floats they must."""
+        blocks = gradient_blocks(len(self.model.parameters))
+        return not blocks or _compiles(*self._variant(self._parts), blocks[0].width)
+
+    def presample(self, theta: Floats) -> float:
+        """Compute the state's value before the first observation."""
+        rule = self.model.presample
+        if rule == "unconditional":
+            return float(self.model.settled_state(theta, self.model.fall_share(theta)))
+        if not isinstance(rule, str):
+            variance = float(rule)
+        elif self.mean.is_regression:
+            e = self.residuals(theta)
+            variance = float(e @ e) / len(e)
+        else:
+            variance = self._mean_square(self._total(self._squares, theta, self._still))
+        return float(np.log(variance)) if self.model.variance_equation.logarithmic else variance
+
+    def presample_jet(self, theta: Floats) -> Jet:
+        """Compute the same with its derivatives."""
+        rule, size = self.model.presample, len(theta)
+        if rule == "unconditional":
+            level = self.model.settled_state(Jet.variables(theta), self.model.fall_share_jet(theta))
+            return level if isinstance(level, Jet) else Jet.constant(level, size)
+        if not isinstance(rule, str):
+            variance = Jet.constant(float(rule), size)
+        elif self.mean.is_regression:  # a mean of squares, which is a parabola in the coefficients
+            e, count = self.residuals(theta), self.design.shape[1]
+            variance = Jet.constant(float(e @ e) / len(e), size)
+            variance.gradient[:count] = e @ self.design * (-2 / len(e))
+            variance.hessian[:count, :count] = self._curvature
+        else:
+            still = Jet.constant(self._still, size)
+            variance = self._mean_square(self._total_jet(self._squares, theta, still))
+        if self.model.variance_equation.logarithmic:
+            return variance.apply(math.log) if variance.value > 0 else variance * math.nan
+        return variance
+
+    def residuals(self, theta: Floats) -> Floats:
+        """Compute the residuals of a mean that is a regression."""
+        return np.asarray(self.y - self.design.dot(theta[: self.design.shape[1]]))
+
+    @cached_property
+    def _parts(self) -> Parts:
+        model = self.model
+        return Parts(
+            model.variance_equation, type(model.shock_family), model.input_places, model.state_rows
+        )
+
+    @cached_property
+    def _squares(self) -> Parts:
+        """The parts that find the residuals of a mean that feeds on itself."""
+        places = self.model.input_places
+        count = self.design.shape[1] + max(self.mean.ma_lags, default=0) + bool(self.mean.in_mean)
+        return Parts(Variance(stand_still, 0), Squares, places[:count], 1)
+
+    @cached_property
+    def _still(self) -> float:
+        """The variance at which a premium enters the pre-sample value: that of the returns."""
+        return float(self.y.var() or self.y[0] ** 2 or 1.0) if self.mean.in_mean else 1.0
+
+    @cached_property
+    def _curvature(self) -> Floats:
+        return self.design.T @ self.design * (2 / len(self.y))
+
+    def _mean_square(self, total: Any) -> Any:
+        """Undo the loop's scaling by the variance."""
+        return (total / len(self.y) + math.log(self._still) / 2) * self._still
+
+    def _total(self, parts: Parts, theta: Floats, before: float) -> float:
+        memory = self._memory(parts, np.array([before]))
+        return float(self._pass(parts, theta, FLOATS, memory)[0][0])
+
+    def _total_jet(self, parts: Parts, theta: Floats, before: Jet) -> Jet:
+        size, sensitivity = len(theta), 0.0
+        jet = Jet(0.0, np.empty(size), np.empty((size, size)))
+        for block in hessian_blocks(size):
+            memory = self._memory(parts, block.row_of(before))
+            row, steepness = self._pass(parts, theta, block, memory)
+            block.fill(jet, row)
+            sensitivity += steepness
+        if parts.variance.logarithmic:
+            curvature = np.abs(jet.hessian.diagonal()).max()
+            if not sensitivity + curvature < CHAOTIC * len(self.y):
+                jet.value = math.nan
+        return jet
+
+    def _memory(self, parts: Parts, before: Floats) -> Memory:
+        state = np.empty((parts.rows, len(before)))
+        state[:] = before
+        return Memory(state, np.zeros((max(self.mean.ma_lags, default=0) + 1, len(before))))
+
+    def _variant(self, parts: Parts) -> tuple[Variance, type[Shocks] | None, bool, str | None]:
+        return parts.variance, parts.shocks, bool(self.mean.ma_lags), self.mean.in_mean
+
+    def _pass(
+        self, parts: Parts, theta: Floats, block: Block, memory: Memory,
+        days: Floats | None = None, fresh: bool = True,
+    ) -> tuple[Floats, float]:  # fmt: skip
+        inputs = self.model.with_constants(theta)[parts.places]
+        lanes = block.lanes.take(parts.places, mode="clip")  # the constants all get the last
+        variance_x = np.empty((len(self.y), 0)) if parts.shocks is Squares else self.variance_x
+        total = np.empty((1, row_length(block.width)))
+        sensitivity = data_loop(*self._variant(parts), block.width)(
+            inputs, lanes, self.y, self.design, variance_x,
+            *memory, fresh, days is not None, total if days is None else days, total,
+        )  # fmt: skip
+        return total[0], sensitivity
+
+
+@cache
+def _compiles(*variant: Any) -> bool:
+    try:
+        data_loop(*variant)
+    except Exception:  # numba has many kinds of error for an operation that it does not know
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""The variance equations, one in each file."""

@@ -1,0 +1,108 @@
+r"""What GARCH and GJR imply over long spans, all from the ARMA form of the squared residuals.
+
+With the surprise :math:`v_t = e_t^2 - h_t`, which has mean zero and no autocorrelation, GARCH is
+
+.. math:: e_t^2 = \omega + \sum_i (\alpha_i + \beta_i) e_{t-i}^2 + v_t - \sum_j \beta_j v_{t-j}
+
+Let falls supply the share :math:`s` of the shocks' variance, and the part :math:`k^-` of their
+kurtosis :math:`k`. GJR then adds :math:`s \gamma_i` to each :math:`\alpha_i`, and a second noise
+:math:`\sum_i \gamma_i u_{t-i}` with :math:`u_t = ([e_t < 0] - s)\, e_t^2`. Per unit of
+:math:`E[h^2]`, the two noises have the variances :math:`k - 1` and :math:`(1 - 2s) k^- + s^2 k`,
+and the covariance :math:`k^- - s k`, which is zero for symmetric shocks.
+
+``weights`` has three rows of equal length: the alphas, the gammas and the betas.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lessons_lib.estimation.long_run import LongRun
+from lessons_lib.series.arrays import Floats
+
+ROUNDING = 1e-12  # 0.1 + 0.2 + 0.7 must count as persistence 1
+
+
+class ShockMoments(NamedTuple):
+    """What the shocks' distribution adds to these formulas; by default, the normal's."""
+
+    kurtosis: float = 3.0
+    fall_share: float = 0.5
+    fall_kurtosis: float = 1.5
+
+
+def long_run(omega: float, weights: Floats, shocks: ShockMoments) -> LongRun:
+    r"""Compute persistence, half-life, unconditional variance and kurtosis.
+
+    With :math:`S` for the variance of :math:`e_t^2` per unit of :math:`E[h^2]`, the kurtosis is
+    :math:`k / (k - S)`.
+
+    Examples
+    --------
+    >>> [round(x, 2) for x in long_run(0.1, np.array([[0.1], [0.0], [0.8]]), ShockMoments())]
+    [0.9, 6.58, 1.0, 3.35]
+    """
+    carried = weights[0] + shocks.fall_share * weights[1] + weights[2]
+    persistence = float(carried.sum())
+    if persistence >= 1 - ROUNDING:
+        return LongRun(persistence, math.nan, math.nan, math.nan)
+    kurtosis = math.nan
+    if shocks.kurtosis < math.inf:
+        room = shocks.kurtosis - float(_autocovariances(weights, shocks, 0)[0])
+        kurtosis = shocks.kurtosis / room if room > 0 else math.nan
+    return LongRun(persistence, half_life(carried), omega / (1 - persistence), kurtosis)
+
+
+def half_life(carried: Floats) -> float:
+    """Find the half-life of an autoregression's slowest root; NaN if that never fades."""
+    slowest = float(np.abs(np.linalg.eigvals(_companion(carried))).max())
+    if slowest >= 1 - ROUNDING / len(carried) / 2:
+        return math.nan
+    return math.log(0.5) / math.log(slowest) if slowest > 0 else 0.0
+
+
+def acf_of_squares(weights: Floats, shocks: ShockMoments, lags: int) -> Floats:
+    """Compute the autocorrelations of the squares from lag 1 on; NaN if the kurtosis is."""
+    if math.isnan(long_run(1.0, weights, shocks).kurtosis):
+        return np.full(lags, np.nan)
+    covariances = _autocovariances(weights, shocks, lags)
+    return covariances[1:] / float(covariances[0])
+
+
+def arch_weights(alpha: Floats, beta: Floats, lags: int) -> Floats:
+    r"""Compute the weights of the ARCH(∞) form, :math:`w_k = \alpha_k + \sum_j \beta_j w_{k-j}`."""
+    weights = _padded(alpha, lags)
+    for k in range(lags):
+        recent = weights[:k][::-1][: len(beta)]
+        weights[k] += beta[: len(recent)] @ recent
+    return weights
+
+
+def _padded(x: Floats, size: int) -> Floats:
+    return np.concatenate([x, np.zeros(size)])[:size]
+
+
+def _companion(carried: Floats) -> Floats:
+    """Write an autoregression as ``state = matrix @ state``, with the series itself on top."""
+    matrix = np.eye(len(carried), k=1)
+    matrix[:, 0] = carried
+    return matrix
+
+
+def _autocovariances(weights: Floats, shocks: ShockMoments, lags: int) -> Floats:
+    """Compute the squares' autocovariances from lag 0 on, per unit of E[h^2]."""
+    (alpha, gamma, beta), (k, s, k_falls) = weights, shocks
+    transition = _companion(np.append(alpha + s * gamma + beta, 0.0))
+    v, u = np.append(1.0, -beta), np.append(0.0, gamma)  # how each noise enters the state
+    total = (k - 1) * np.outer(v, v) + ((1 - 2 * s) * k_falls + s**2 * k) * np.outer(u, u)
+    total += (k_falls - s * k) * (np.outer(u, v) + np.outer(v, u))
+    # The state's covariance is the sum of T^k (that) T'^k over all k. Each round doubles the
+    # number of terms, so 50 rounds cover any half-life short of `ROUNDING`.
+    power = transition
+    for _ in range(50):
+        total, power = total + power @ total @ power.T, power @ power
+    column, covariances = total[:, 0], np.empty(lags + 1)
+    for lag in range(lags + 1):
+        covariances[lag], column = column[0], transition @ column
+    return covariances

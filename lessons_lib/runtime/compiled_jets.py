@@ -1,0 +1,190 @@
+"""Jets as a type of numba's, so that one equation compiles for plain numbers and for jets alike.
+
+A compiled jet has a fixed *width*, the number of its variables. Its gradient and the lower triangle
+of its Hessian are vectors, which the processor handles several entries at a time. An operation that
+is not taught here fails to compile: it never loses a derivative in silence.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typeconv.castgraph import Conversion
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, lower_cast, models, register_model
+
+from lessons_lib.runtime.jets import RULES, Jet
+from lessons_lib.runtime.machine_code import DOUBLE, Register
+
+PLAIN = (types.Integer, types.Float, types.Boolean)
+
+
+def vectors(width: int) -> tuple[int, int]:
+    """Give the length of a jet's vectors, and their number: one gradient, and the Hessian's pieces.
+
+    Each is as long as a register. With one odd vector for the Hessian, a pass takes twice as long.
+    """
+    length = 4 if width <= 4 else 8
+    return length, 1 + math.ceil(width * (width + 1) / 2 / length)
+
+
+class JetType(types.Type):
+    """The type of a jet. A plain number becomes one wherever the two meet."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"Jet{width}")
+
+    @property
+    def layout(self) -> Any:
+        """The value, the gradient and the Hessian's lower triangle, as LLVM holds them."""
+        length, count = vectors(self.width)
+        return ir.LiteralStructType([DOUBLE, *[ir.VectorType(DOUBLE, length)] * count])
+
+    def unify(self, context: Any, other: Any) -> Any:
+        """Give the type of a variable that holds a jet on one path, and `other` on another."""
+        return self if isinstance(other, PLAIN) else None
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        """Allow a plain number where a jet is wanted."""
+        return Conversion.safe if isinstance(other, PLAIN) else None
+
+
+@register_model(JetType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: JetType) -> None:
+        super().__init__(manager, kind, kind.layout)  # type: ignore[no-untyped-call]
+
+
+class CompiledJet(Jet):
+    """A jet whose value and gradient are registers, and whose Hessian is an array of them."""
+
+    @classmethod
+    def unpack(cls, context: Any, builder: Any, packed: Any) -> "CompiledJet":
+        """Take apart what numba passes around as one value."""
+        fields = range(len(packed.type.elements))
+        parts = [Register(context, builder, builder.extract_value(packed, i)) for i in fields]
+        return cls(parts[0], parts[1], np.array(parts[2:]))
+
+    def pack(self) -> Any:
+        """Put it together again."""
+        parts = [self.value, self.gradient, *self.hessian]
+        return cgutils.make_anonymous_struct(self.value.builder, [part.code for part in parts])
+
+    def outer(self, first: Register, second: Register) -> Any:
+        """Multiply two gradients, for as much of the lower triangle as the Hessian holds."""
+        length = first.code.type.count
+        rows, columns = (
+            np.resize(lanes, (len(self.hessian), length)).tolist()
+            for lanes in np.tril_indices(length)
+        )
+        return np.array(
+            [first.pick(i) * second.pick(j) for i, j in zip(rows, columns, strict=True)]
+        )
+
+
+def _constant(context: Any, builder: Any, source: Any, kind: JetType, number: Any) -> Any:
+    return builder.insert_value(
+        kind.layout(None), context.cast(builder, number, source, types.float64), 0
+    )
+
+
+def _teach(function: Any, count: int, rule: Callable[..., Any], gives: Any = None) -> None:
+    """Compile `function` by `rule` where it gets a jet. It returns a jet, or the type `gives`."""
+
+    @infer_global(function)
+    class Typing(AbstractTemplate):
+        def generic(self, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            jets = {kind for kind in args if isinstance(kind, JetType)}
+            known = all(isinstance(kind, (JetType, *PLAIN)) for kind in args)
+            if len(jets) != 1 or len(args) != count or not known:
+                return None
+            (jet,) = jets
+            rest = [jet if kind == jet else types.float64 for kind in args[1:]]
+            return (gives or jet)(jet, *rest)
+
+    def lower(context: Any, builder: Any, signature: Any, args: tuple[Any, ...]) -> Any:
+        operands = [
+            Register(context, builder, x) if x.type == DOUBLE else
+            CompiledJet.unpack(context, builder, x)
+            for x in args
+        ]  # fmt: skip
+        result = rule(*operands)
+        return result.pack() if gives is None else result
+
+    for rest in [()] if count == 1 else [(JetType,), (types.Float,)]:
+        lower_builtin(function, JetType, *rest)(lower)
+
+
+def _comparison(symbol: str) -> Callable[[Jet, Any], Any]:
+    def compare(x: Jet, y: Any) -> Any:
+        builder, other = x.value.builder, y.value if isinstance(y, Jet) else y
+        test = builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered
+        return test(symbol, x.value.code, other.code)
+
+    return compare
+
+
+def _extreme(symbol: str) -> Callable[[CompiledJet, Any], Jet]:
+    def choose(x: CompiledJet, y: Any) -> Jet:
+        if not isinstance(y, Jet):
+            y = CompiledJet(y, 0.0 * x.gradient, 0.0 * x.hessian)
+        context, builder = x.value.context, x.value.builder
+        chosen = builder.select(_comparison(symbol)(y, x), y.pack(), x.pack())
+        return CompiledJet.unpack(context, builder, chosen)
+
+    return choose
+
+
+def _square(context: Any, builder: Any, signature: Any, args: tuple[Any, ...]) -> Any:
+    """Compile ``x**2``, by far the commonest power, as a product."""
+    if signature.args[1].literal_value != 2:
+        raise NotImplementedError  # numba then takes the general rule
+    x = CompiledJet.unpack(context, builder, args[0])
+    return (x * x).pack()
+
+
+def _applying(function: Callable[..., Any]) -> Callable[[Jet], Jet]:
+    return lambda x: x.apply(function)
+
+
+def _teach_all() -> None:
+    for plain in PLAIN:
+        lower_cast(plain, JetType)(_constant)
+    for spelling in (operator.pow, operator.ipow):
+        lower_builtin(spelling, JetType, types.IntegerLiteral)(_square)
+    binary: dict[Callable[..., Any], list[Any]] = {
+        operator.add: [operator.add, operator.iadd],
+        operator.sub: [operator.sub, operator.isub],
+        operator.mul: [operator.mul, operator.imul],
+        operator.truediv: [operator.truediv, operator.itruediv],
+        operator.pow: [operator.pow, operator.ipow, pow, math.pow, np.power],
+        _extreme("<"): [min, np.minimum],
+        _extreme(">"): [max, np.maximum],
+    }
+    unary: dict[Callable[..., Any], list[Any]] = {
+        operator.neg: [operator.neg],
+        lambda x: x: [operator.pos],
+        lambda x: x * x: [np.square],
+        _applying(math.fabs): [abs, np.abs],
+        _applying(math.atan): [np.arctan],
+    }
+    for function in RULES:
+        twins = [getattr(np, function.__name__)] if hasattr(np, function.__name__) else []
+        unary[_applying(function)] = [function, *(f for f in twins if f is not np.arctan)]
+    for count, rules in ((2, binary), (1, unary)):
+        for rule, spellings in rules.items():
+            for spelling in spellings:
+                _teach(spelling, count, rule)
+    symbols = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
+    for name, symbol in symbols.items():
+        _teach(getattr(operator, name), 2, _comparison(symbol), types.boolean)
+    _teach(np.sign, 1, lambda x: ((x.value > 0) - (x.value < 0)).code, types.float64)
+
+
+_teach_all()

@@ -1,0 +1,229 @@
+"""Regressors: a table `x` matched to the days of a series, or to the days that follow it."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from lessons_lib.series.arrays import Floats
+from lessons_lib.series.options import check_choice
+from lessons_lib.series.sample import Sample
+
+Table: TypeAlias = pd.DataFrame | pd.Series
+DATES = (pd.DatetimeIndex, pd.PeriodIndex)
+WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+MONTHS = [
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+]  # fmt: skip
+
+
+def calendar(index: pd.Index, by: str = "weekday") -> pd.DataFrame:
+    """Make a dummy for each weekday or month, to pass to a model as ``x``.
+
+    The first is left out, since the constant stands for it. So the others are differences from
+    Monday, or from January.
+
+    Parameters
+    ----------
+    index : DatetimeIndex or PeriodIndex
+    by : {"weekday", "month"}
+        Saturday and Sunday get a column only if the index has such a day.
+
+    Returns
+    -------
+    DataFrame
+        Ones and zeros. The columns do not depend on the length of the index, so that a few days to
+        come get the same ones as the sample.
+
+    Examples
+    --------
+    >>> calendar(pd.bdate_range("2024-01-01", periods=2), "weekday")
+                tuesday  wednesday  thursday  friday
+    2024-01-01      0.0        0.0       0.0     0.0
+    2024-01-02      1.0        0.0       0.0     0.0
+    """
+    check_choice("by", by, ("weekday", "month"))
+    if not isinstance(index, DATES) or index.hasnans:
+        raise ValueError(
+            "calendar takes an index of dates with none missing, such as y.index. Convert text "
+            "with pandas.to_datetime."
+        )
+    if by == "month":
+        numbers, names = np.asarray(index.month) - 1, dict(enumerate(MONTHS))
+    else:
+        numbers = np.asarray(index.day_of_week)
+        names = {k: name for k, name in enumerate(WEEKDAYS) if k < 5 or k in numbers}
+    return pd.DataFrame({name: numbers == k for k, name in names.items() if k}, index, dtype=float)
+
+
+def with_regressors(sample: Sample, x: Table | None, columns: Sequence[str], owner: str) -> Sample:
+    """Add to a sample the rows of `x` that belong to its days."""
+    table = _chosen(x, columns, owner, "")
+    if table is None:
+        return sample
+    return replace(sample, x=_numbers(_matched(table, sample)))
+
+
+def own_rows(
+    x: Table | None, columns: Sequence[str], owner: str, count: int
+) -> pd.DataFrame | None:
+    """Check the regressors of a simulation, which has no days but theirs."""
+    table = _chosen(x, columns, owner, "")
+    if table is None:
+        return None
+    if len(table) != count:
+        raise ValueError(f"x has {len(table)} rows, but {count} days are to be simulated.")
+    if isinstance(table.index, DATES) and not table.index.is_monotonic_increasing:
+        raise ValueError("The dates of x must run from oldest to newest: use x.sort_index().")
+    return pd.DataFrame(_numbers(table), table.index)
+
+
+def future_rows(
+    sample: Sample, x: Table | None, columns: Sequence[str], owner: str, count: int
+) -> Floats | None:
+    """Take from `x` the rows of the `count` days after a sample."""
+    table = _chosen(x, columns, owner, f", with a row for each of the {count} days to come")
+    if table is None:
+        return None
+    if not (isinstance(table.index, DATES) and isinstance(sample.index, DATES)):
+        if len(table) != count:
+            raise ValueError(
+                f"Without dates on both, x must hold just the days to come: {count} rows, and it "
+                f"has {len(table)}."
+            )
+        return _numbers(table)
+    _require_like_dates(table.index, sample.index)
+    end: Any = sample.index[-1]
+    last, later = sample.place(-1), table[table.index > end].sort_index()
+    _require_unique(later.index)
+    if len(later) < count:
+        raise ValueError(
+            f"x has {len(later)} rows after {last}, where the series ends, but {count} steps are "
+            "to be forecast. Give the regressors' future values, or ask for fewer steps."
+        )
+    days = sample.index.append(later.index[:count])
+    gaps = np.diff((days.to_timestamp() if isinstance(days, pd.PeriodIndex) else days).to_numpy())
+    if len(gaps) > count and gaps[-count:].max() > 3 * gaps[:-count].max():
+        raise ValueError(
+            f"x jumps to {_day(later.index[int(gaps[-count:].argmax())])}, across a far longer gap "
+            f"than any in the series, which ends on {last}. Give a row for each day to come."
+        )
+    return _numbers(later.iloc[:count])
+
+
+def require_independent(table: Floats, names: Sequence[str], equation: str) -> None:
+    """Refuse a column that the ones before it explain: its coefficient could be anything."""
+    sizes = np.sqrt((table**2).sum(axis=0))
+    triangle = np.asarray(np.linalg.qr(table / np.where(sizes > 0, sizes, 1.0), mode="r"))
+    for k in np.flatnonzero(np.abs(triangle.diagonal()) < 1e-7).tolist():
+        if sizes[k] == 0:
+            raise ValueError(f"The regressor {names[k]} is zero on every day. Leave it out.")
+        weights = np.linalg.solve(triangle[:k, :k], triangle[:k, k])
+        others = ", ".join(names[i] for i in range(k) if abs(weights[i]) > 1e-6)
+        raise ValueError(
+            f"In the {equation} equation, {names[k]} is collinear with {others}: the data cannot "
+            "tell their effects apart. Leave one out."
+        )
+
+
+def _chosen(x: Table | None, columns: Sequence[str], owner: str, rows: str) -> pd.DataFrame | None:
+    """Pick a model's columns; None if it has no regressors."""
+    if not columns:
+        if x is not None:
+            warnings.warn(
+                f"x is ignored, as {owner} has no regressors. Name its columns in the model, as "
+                "in GARCH(mean_x=[...], variance_x=[...]).",
+                stacklevel=4,
+            )
+        return None
+    if not isinstance(x, pd.DataFrame | pd.Series):
+        got = "" if x is None else f", not a {type(x).__name__}"
+        raise ValueError(
+            f"{owner} needs its regressors: pass x=, a DataFrame with the columns "
+            f"{list(columns)}{rows}{got}."
+        )
+    table = x.to_frame() if isinstance(x, pd.Series) else x
+    for name in columns:
+        found = list(table.columns).count(name)
+        if found != 1:
+            fault = "more than one column" if found else "no column"
+            raise ValueError(f"x has {fault} {name!r}. Its columns are {list(table.columns)}.")
+    return table[list(columns)]
+
+
+def _matched(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+    """Match by label where both have labels of their own, and otherwise by position."""
+    theirs, ours = table.index, sample.index
+    if theirs.equals(ours):
+        return table
+    if _is_position(theirs, ours) or _is_position(ours, theirs):
+        if len(theirs) != len(ours):
+            raise ValueError(
+                f"x has {len(theirs)} rows and the series {len(ours)}. Index both by date, or give "
+                "them the same length, to match them by position."
+            )
+        return table.set_axis(ours)
+    _require_like_dates(theirs, ours)
+    table = table[theirs.isin(ours)]
+    _require_unique(table.index)
+    missing = np.flatnonzero(~ours.isin(table.index))
+    if len(missing):
+        raise ValueError(
+            f"x has no row for {len(missing)} of the series' {len(ours)} days, the first "
+            f"{sample.place(int(missing[0]))}. Cut the series to the days that x covers, or fill "
+            "x from its own past with x.reindex(y.index, method='ffill')."
+        )
+    return table.reindex(ours)
+
+
+def _is_position(index: pd.Index, other: pd.Index) -> bool:
+    """Tell whether an index only counts rows, beside one that holds something else."""
+    return index.equals(pd.RangeIndex(len(index))) and not pd.api.types.is_integer_dtype(other)
+
+
+def _require_like_dates(theirs: pd.Index, ours: pd.Index) -> None:
+    kinds = _kind(theirs), _kind(ours)
+    if kinds[0] != kinds[1]:
+        raise ValueError(
+            f"x is indexed by {kinds[0]} and the series by {kinds[1]}, so their days cannot be "
+            "matched. Convert one: see pandas.to_datetime, .tz_localize and .to_period."
+        )
+
+
+def _kind(index: pd.Index) -> str:
+    if isinstance(index, pd.DatetimeIndex):
+        return "dates" if index.tz is None else "dates with a time zone"
+    if isinstance(index, pd.PeriodIndex):
+        return f"periods of {index.freqstr}"
+    return f"labels of the type {index.inferred_type}"
+
+
+def _require_unique(index: pd.Index) -> None:
+    if index.has_duplicates:
+        day = _day(index[index.duplicated()][0])
+        raise ValueError(f"x has more than one row for {day}. Keep one.")
+
+
+def _day(label: object) -> str:
+    return Sample(np.zeros(1), pd.Index([label])).place(0)
+
+
+def _numbers(table: pd.DataFrame) -> Floats:
+    for name, column in table.items():
+        if column.notna().any() and column.dropna().infer_objects().dtype.kind not in "fiub":
+            raise ValueError(
+                f"The column {name!r} of x holds {column.dtype}, not numbers. Convert it with "
+                "pandas.to_numeric, or make dummies of it with pandas.get_dummies."
+            )
+    values = np.array(table.to_numpy(dtype=float, na_value=np.nan), order="C")
+    for row, k in np.argwhere(~np.isfinite(values))[:1]:
+        raise ValueError(
+            f"The column {table.columns[k]!r} of x is {values[row, k]} at "
+            f"{Sample(values[:, k], table.index).place(int(row))}. Fill it from its own past, or "
+            "leave that day out of the series; a lag always leaves a NaN at the start."
+        )
+    return values
