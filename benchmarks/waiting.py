@@ -13,18 +13,23 @@ from functools import partial
 from tempfile import TemporaryDirectory
 
 import nbformat
+import numpy as np
 from timing import versions
 
+import lessons_lib as ll
 from lessons_lib.course.copying import lesson_files
 from lessons_lib.course.refresh import run
 from lessons_lib.teaching import explorers
 
-FIRST_FIT = """
-import time, lessons_lib as ll
-y, start = ll.load_dataset("dem_gbp")["return_pct"], time.perf_counter()
-ll.{}.fit(y).std_errors()
-print("seconds", time.perf_counter() - start)
-"""
+FIRST_FIT = "import numpy as np; y = np.loadtxt({file!r}); {fit}"
+# Each model, and arch's. It has no SV, for which its GARCH stands in.
+FIRST_FITS = {
+    "GARCH()": "",
+    "GJR(dist='t')": "o=1, dist='t'",
+    "EGARCH()": "vol='EGARCH', o=1",
+    "SV()": "",
+}
+COLD_TARGET, ROUNDS = 2.0, 5
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -34,17 +39,29 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def process(fit: str, folder: str, cache: str) -> None:
+    """Start Python, import a library, and fit the series in `folder` with robust errors."""
+    code = FIRST_FIT.format(file=f"{folder}/y.txt", fit=fit)
+    env = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{cache}"}
+    subprocess.run([sys.executable, "-c", code], env=env, check=True)
+
+
 def cold() -> None:
-    """Fit with an empty cache, and again in a second process, which should compile nothing."""
-    for model in ("GARCH()", "GJR(dist='t')", "EGARCH()", "SV()"):
-        with TemporaryDirectory() as cache:
-            env = {**os.environ, "NUMBA_CACHE_DIR": cache, "NUMBA_DEBUG_CACHE": "1"}
-            command = [sys.executable, "-c", FIRST_FIT.format(model)]
-            logs = [subprocess.check_output(command, env=env, text=True) for _ in range(2)]
-        results = [
-            f"{float(log.split()[-1]):.1f} s, {log.count('data saved')} compiled" for log in logs
-        ]
-        print(f"{model}: cold {results[0]}; second process {results[1]}", flush=True)
+    """Time a new process with an empty cache, a second one, and arch's, in turns."""
+    print("| model | empty cache | second process | arch | ratio | target |\n" + "| --- " * 6 + "|")
+    for model, options in FIRST_FITS.items():
+        ours = f"import lessons_lib as ll; ll.{model}.fit(y).std_errors()"
+        theirs = f"import arch; arch.arch_model(y, {options}).fit(disp='off').std_err"
+        with TemporaryDirectory() as folder:
+            np.savetxt(f"{folder}/y.txt", ll.log_returns(ll.load_dataset("us_indices")["sp500"]))
+            rounds = [
+                [seconds(partial(process, fit, folder, str(n))) for fit in (ours, ours, theirs)]
+                for n in range(ROUNDS)
+            ]
+        times = np.median(rounds, axis=0)
+        ratio, listed = times[0] / times[2], " | ".join(f"{t:.1f} s" for t in times)
+        verdict = f"at most {COLD_TARGET:g}" + (", missed" if ratio > COLD_TARGET else "")
+        print(f"| `{model}` | {listed} | {ratio:.2f} | {verdict} |", flush=True)
 
 
 def redraws() -> None:

@@ -85,3 +85,68 @@ def random_params(model, rng, persistence=None):
     shares = rng.dirichlet(np.full(len(weights), 3.0)) * (persistence or rng.uniform(0.3, 0.95))
     params |= dict(zip(weights, shares, strict=True)) | {"omega": rng.uniform(0.05, 0.5)}
     return params | ({"nu": rng.uniform(3, 12)} if "nu" in names else {})
+
+
+def nagarch_step(e, h, p):
+    return p["omega"] + p["alpha"] * (e - p["shift"] * np.sqrt(h)) ** 2 + p["beta"] * h
+
+
+def full_moments(params, y, x, family, in_mean=None, presample="sample", falls=0.5):
+    """Means and variances with any mean and regressors, straight from the manual's equations.
+
+    `family` is "GJR" (or GARCH, with no gammas), "EGARCH", "EWMA" or a function of (e, h, params).
+    """
+
+    def lags(prefix):
+        found = [
+            name for name in params if name.startswith(prefix) and name[len(prefix) :].isdigit()
+        ]
+        return {int(name[len(prefix) :]): params[name] for name in found}
+
+    ar, ma, alpha, gamma, beta = map(lags, ("ar", "ma", "alpha", "gamma", "beta"))
+    days = range(max(ar, default=0), len(y))
+    g = {None: lambda h: 0, "variance": lambda h: h, "volatility": np.sqrt, "log": np.log}[in_mean]
+
+    def mean_on(t, h, e):
+        total = params.get("mu", 0) + params.get("in_mean", 0) * g(h)
+        total += sum(weight * y[t - lag] for lag, weight in ar.items())
+        total += sum(weight * e.get(t - lag, 0) for lag, weight in ma.items())
+        return total + sum(params.get(name, 0) * x[name][t] for name in x)
+
+    if presample == "sample":
+        still = {}
+        for t in days:
+            still[t] = y[t] - mean_on(t, np.var(y[days[0] :]), still)
+        start = np.mean(np.square(list(still.values())))
+    elif presample == "unconditional":
+        shocks = 0 if family == "EGARCH" else sum(alpha.values()) + falls * sum(gamma.values())
+        start = params["omega"] / (1 - shocks - sum(beta.values()))
+        start = np.exp(start) if family == "EGARCH" else start
+    else:
+        start = presample
+
+    def variance_on(t, e, h):
+        push = sum(params.get(f"variance_{name}", 0) * x[name][t] for name in x)
+        if family == "EWMA":
+            return 0.06 * e.get(t - 1, start**0.5) ** 2 + 0.94 * h.get(t - 1, start) + push
+        if callable(family):
+            shocks = [e[t - 1]] if t - 1 in e else [start**0.5, -(start**0.5)]
+            return np.mean([family(s, h.get(t - 1, start), params) for s in shocks]) + push
+        total = params["omega"] + push
+        for lag, weight in alpha.items():
+            if family == "EGARCH" and t - lag in e:
+                z = e[t - lag] / np.sqrt(h[t - lag])
+                total += weight * (abs(z) - np.sqrt(2 / np.pi)) + gamma[lag] * z
+            elif family != "EGARCH":
+                fell = e[t - lag] < 0 if t - lag in e else 0.5
+                total += (weight + gamma.get(lag, 0) * fell) * e.get(t - lag, start**0.5) ** 2
+        past = np.log if family == "EGARCH" else float
+        total += sum(weight * past(h.get(t - lag, start)) for lag, weight in beta.items())
+        return np.exp(total) if family == "EGARCH" else total
+
+    means, e, h = [], {}, {}
+    for t in days:
+        h[t] = variance_on(t, e, h)
+        means.append(mean_on(t, h[t], e))
+        e[t] = y[t] - means[-1]
+    return np.array(means), np.array(list(h.values()))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lessons_lib.estimation.optimisers.region import Region
-from lessons_lib.estimation.parameters import Parameter
+from lessons_lib.estimation.parameters import Constraint, Parameter, Wall
 from lessons_lib.runtime.compiling import is_own
 from lessons_lib.series.arrays import Floats
 
@@ -38,13 +39,29 @@ def require_inside(region: Region, starts: Floats) -> None:
     """Refuse a start that a search could not set out from."""
     for point in starts:
         for label in region.broken(point):
-            raise ValueError(f"start lies beyond the bound {label}: choose one inside.")
+            raise ValueError(f"A start or guess lies beyond the bound {label}: choose one inside.")
+
+
+def checked_walls(model: Model) -> tuple[Wall | Constraint, ...]:
+    """Refuse walls that a search could only ignore."""
+    walls = model.walls
+    if is_own(type(model)):
+        return walls
+    if not isinstance(walls, Iterable) or not all(isinstance(w, Wall | Constraint) for w in walls):
+        raise ValueError(
+            f"{type(model).__name__}.walls must be a tuple of Wall and Constraint. A tuple of one "
+            "needs a comma: (Wall(...),)."
+        )
+    return tuple(walls)
 
 
 def replaces(model: Model, *hooks: str) -> bool:
     """Tell whether a user's class has its own version of any of these methods."""
     kind = type(model)
-    return not is_own(kind) and not all(is_own(getattr(kind, hook)) for hook in hooks)
+    if is_own(kind):
+        return False
+    writers = (next(base for base in kind.__mro__ if hook in vars(base)) for hook in hooks)
+    return not all(map(is_own, writers))
 
 
 def library_class(model: Model) -> Any:
@@ -58,15 +75,21 @@ def require_inherited_hook(model: Model, theta: Floats, y: Floats, hook: str) ->
         return
     if hook == "draw":
         require_declared_density(model, theta, y)
-    if not replaces(model, "moments"):
-        return
-    y = y[: model.conditioned_on + PROBE]
-    theirs, ours = model.moments(theta, y), library_class(model).moments(model, theta, y)
-    if not np.allclose(theirs, ours, rtol=1e-9, atol=0, equal_nan=True):
+    if has_other_moments(model, theta, y):
         raise ValueError(
             f"{type(model).__name__} has its own moments, so the {hook} that it inherits would "
             f"follow another model. Write {hook} too, or write the equation as an ll.Recursion."
         )
+
+
+def has_other_moments(model: Model, theta: Floats, y: Floats) -> bool:
+    """Tell whether a subclass's ``moments`` differ from those of the library's class."""
+    inherited = library_class(model).moments
+    if not replaces(model, "moments") or getattr(inherited, "__isabstractmethod__", False):
+        return False
+    y = y[: model.conditioned_on + PROBE]
+    theirs, ours = model.moments(theta, y), inherited(model, theta, y)
+    return not np.allclose(theirs, ours, rtol=1e-9, atol=0, equal_nan=True)
 
 
 def place_of_nu(model: Model) -> int | None:

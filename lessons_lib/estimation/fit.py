@@ -373,7 +373,10 @@ class Fit:
     def _covariance(self, kind: str) -> Floats:
         z, units, standard = self.running_model.standardise(self.sample.values)
         search = ParameterMap(self.model.parameters, self.model.held_values, units)
-        likelihood, point = search.likelihood(standard.objective(z)), search.to_free(self.theta)
+        likelihood, point = (
+            search.likelihood(standard.objective_for_errors(z)),
+            search.to_free(self.theta),
+        )
         inside = covariance(likelihood, search.region(self.model.region), point, kind)
         slopes = search.jacobian(point)
         return slopes @ inside @ slopes.T

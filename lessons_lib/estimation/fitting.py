@@ -7,8 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lessons_lib.estimation.definition import checked_starts, require_inside, require_right_units
+from lessons_lib.estimation.definition import (
+    checked_starts,
+    replaces,
+    require_inside,
+    require_right_units,
+)
 from lessons_lib.estimation.fit import Fit
+from lessons_lib.estimation.optimisers.creases import look_across
 from lessons_lib.estimation.optimisers.evolution import solve_by_evolution
 from lessons_lib.estimation.optimisers.likelihood import RETURNS
 from lessons_lib.estimation.optimisers.newton import Newton
@@ -23,6 +29,7 @@ from lessons_lib.series.sample import Sample
 if TYPE_CHECKING:
     from lessons_lib.estimation.model import Model
 
+NEARBY = (0.1, 0.03)  # in standard errors of a mean: how far apart the peaks that kinks make lie
 OBSERVATIONS_PER_PARAMETER = 5  # fewer are refused; a sample that is merely short gets a note
 
 
@@ -51,7 +58,8 @@ def estimate(
         starts = units.to_standard(model.read(start))
     is_users = start is not None or model.is_plain  # the library's own starts need no second look
     starts = search.free_part(checked_starts(model, starts) if is_users else starts)
-    if start is None and (model.held_values or region.curves):
+    has_new_walls = not is_users and replaces(model, "walls")
+    if start is None and (model.held_values or region.curves or has_new_walls):
         starts = _moved_inside(model, region, starts)
     elif is_users:
         require_inside(region, starts)
@@ -62,6 +70,11 @@ def estimate(
         best = solve_by_evolution(optimizer, problem, search.parameters)
     else:
         best = optimizer.solve(problem)
+        kinked = [p.name in model.kinked_parameters for p in search.parameters]
+        is_exact = isinstance(optimizer, Newton) and not likelihood.roughness
+        if any(kinked) and is_exact and best.converged and start is None:
+            moves = np.vstack([d / math.sqrt(len(z)) * np.eye(len(kinked))[kinked] for d in NEARBY])
+            best = look_across(optimizer, problem, best, moves)
 
     theta, loglik = search.to_user(best.theta), _in_units(model, best.value, z, units.scale)
     require_right_units(running, theta, sample.values)
@@ -80,7 +93,7 @@ def run_at(model: Model, theta: Floats, sample: Sample) -> Fit:
 
 
 def _moved_inside(model: Model, region: Region, starts: Floats) -> Floats:
-    """Move the model's starts into what its fixed values and curved constraints have left."""
+    """Move the model's starts into what its fixed values and added constraints have left."""
     moved = [region.nearest_inside(point) for point in starts]
     inside = [point for point in moved if point is not None]
     if not inside:
@@ -114,6 +127,7 @@ def _in_units(model: Model, value: float, z: Floats, scale: float) -> float:
         raise ValueError(
             f"{model.name} has no finite likelihood on this series: its variance overflows or "
             "falls to zero. Check for explosive parameters, and for long runs of zeros."
+            + (" A regressor in the variance can also make it negative." if model.x_columns else "")
         )
     if model.likelihood_of(z) != RETURNS:
         return value  # a change of unit only shifts logarithms, and leaves their density alone

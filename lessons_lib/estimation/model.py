@@ -8,7 +8,12 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation.definition import place_of_nu, place_of_power, require_declared_density
+from lessons_lib.estimation.definition import (
+    checked_walls,
+    place_of_nu,
+    place_of_power,
+    require_declared_density,
+)
 from lessons_lib.estimation.fit import Fit
 from lessons_lib.estimation.fitting import estimate, run_at
 from lessons_lib.estimation.long_run import LongRun
@@ -249,6 +254,11 @@ class Model(ABC):
         return self.conditioned_on
 
     @property
+    def kinked_parameters(self) -> tuple[str, ...]:
+        """The mean's parameters, if they move residuals across a kink in the variance equation."""
+        return ()
+
+    @property
     def x_columns(self) -> tuple[str, ...]:
         """The names of the regressors. A model that has any must write `with_x`."""
         return ()
@@ -261,6 +271,10 @@ class Model(ABC):
     def objective(self, y: Floats) -> Likelihood:
         """Build the log-likelihood: by default from `moments`, with numerical derivatives."""
         return numerical_likelihood(lambda theta: self.log_densities(theta, y))
+
+    def objective_for_errors(self, y: Floats) -> Likelihood:
+        """Build the likelihood whose curvature and scores give the standard errors."""
+        return self.objective(y)
 
     def rescaled(self, scale: float) -> Self:
         """Describe the same model for ``y / scale``. Only options that carry a unit change."""
@@ -343,7 +357,7 @@ class Model(ABC):
     @property
     def region(self) -> Region:
         """Where a fit may search, for a series of unit variance."""
-        return make_region(tuple(self.parameters), tuple(self.walls))
+        return make_region(tuple(self.parameters), checked_walls(self))
 
     @property
     def is_plain(self) -> bool:

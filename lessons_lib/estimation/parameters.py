@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
+from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -151,6 +152,10 @@ def make_region(
     normals = np.zeros((len(walls), len(names)))
     for row, wall in enumerate(walls):
         for name, weight in wall.weights:
+            if name not in names:
+                raise ValueError(
+                    f"The wall {wall.label!r} names {name!r}, which is not in {names}."
+                )
             normals[row, names.index(name)] = weight
     limits = np.array([wall.limit for wall in walls], dtype=float)
     return Region(lower, upper, normals, limits, tuple(wall.label for wall in walls)).within(curves)
@@ -158,7 +163,19 @@ def make_region(
 
 def _curve(constraint: Constraint, names: list[str]) -> Curve:
     def slack(theta: Floats) -> float:
-        return constraint.slack(dict(zip(names, theta.tolist(), strict=True)))
+        try:
+            value = constraint.slack(dict(zip(names, theta.tolist(), strict=True)))
+        except (KeyError, AttributeError, TypeError) as error:
+            raise ValueError(
+                f"The constraint {constraint.label!r} must take a dict of {names}, but raised "
+                f"{error!r}."
+            ) from error
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ValueError(
+                f"The constraint {constraint.label!r} gave {value!r}. It must give a number that "
+                "is at least zero where the parameters are allowed, as 1 - a - b for a + b <= 1."
+            )
+        return float(value)
 
     return Curve(constraint.label, slack)
 

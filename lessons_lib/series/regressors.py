@@ -14,6 +14,7 @@ from lessons_lib.series.sample import Sample
 
 Table: TypeAlias = pd.DataFrame | pd.Series
 DATES = (pd.DatetimeIndex, pd.PeriodIndex)
+HABIT = 30  # dates, from which the calendar of a series can be told
 WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 MONTHS = [
     "january", "february", "march", "april", "may", "june", "july", "august", "september",
@@ -77,8 +78,7 @@ def own_rows(
         return None
     if len(table) != count:
         raise ValueError(f"x has {len(table)} rows, but {count} days are to be simulated.")
-    if isinstance(table.index, DATES) and not table.index.is_monotonic_increasing:
-        raise ValueError("The dates of x must run from oldest to newest: use x.sort_index().")
+    _require_order(table)
     return pd.DataFrame(_numbers(table), table.index)
 
 
@@ -89,7 +89,8 @@ def future_rows(
     table = _chosen(x, columns, owner, f", with a row for each of the {count} days to come")
     if table is None:
         return None
-    if not (isinstance(table.index, DATES) and isinstance(sample.index, DATES)):
+    if not isinstance(sample.index, DATES) or pd.api.types.is_integer_dtype(table.index):
+        _require_order(table)
         if len(table) != count:
             raise ValueError(
                 f"Without dates on both, x must hold just the days to come: {count} rows, and it "
@@ -105,13 +106,7 @@ def future_rows(
             f"x has {len(later)} rows after {last}, where the series ends, but {count} steps are "
             "to be forecast. Give the regressors' future values, or ask for fewer steps."
         )
-    days = sample.index.append(later.index[:count])
-    gaps = np.diff((days.to_timestamp() if isinstance(days, pd.PeriodIndex) else days).to_numpy())
-    if len(gaps) > count and gaps[-count:].max() > 3 * gaps[:-count].max():
-        raise ValueError(
-            f"x jumps to {_day(later.index[int(gaps[-count:].argmax())])}, across a far longer gap "
-            f"than any in the series, which ends on {last}. Give a row for each day to come."
-        )
+    _require_same_calendar(sample.index, later.index[:count])
     return _numbers(later.iloc[:count])
 
 
@@ -166,6 +161,7 @@ def _matched(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
                 f"x has {len(theirs)} rows and the series {len(ours)}. Index both by date, or give "
                 "them the same length, to match them by position."
             )
+        _require_order(table)
         return table.set_axis(ours)
     _require_like_dates(theirs, ours)
     table = table[theirs.isin(ours)]
@@ -200,6 +196,42 @@ def _kind(index: pd.Index) -> str:
     if isinstance(index, pd.PeriodIndex):
         return f"periods of {index.freqstr}"
     return f"labels of the type {index.inferred_type}"
+
+
+def _require_order(table: pd.DataFrame) -> None:
+    if isinstance(table.index, DATES) and not table.index.is_monotonic_increasing:
+        raise ValueError(
+            "x is matched by position here, so its dates must run from oldest to newest: use "
+            "x.sort_index()."
+        )
+
+
+def _require_same_calendar(past: Any, future: Any) -> None:
+    """Refuse future dates that are not spaced as the series' are: each is taken for one step."""
+    if len(past) < HABIT:
+        return
+    days, count = past.append(future), len(future)
+    days = days.to_timestamp() if isinstance(days, pd.PeriodIndex) else days
+    gaps = np.asarray((days[1:] - days[:-1]) / pd.Timedelta(days=1))
+    usual, coming, new = gaps[:-count], gaps[-count:], days[-count:]
+    faults = {
+        "follows a far longer gap than any in the series": coming > 3 * usual.max(),
+        "follows a shorter gap than any in the series": coming < 0.8 * usual.min(),
+    }
+    if usual.min() < 8:
+        faults["is on a weekday that the series never has"] = ~np.isin(
+            new.day_of_week, days[:-count].day_of_week
+        )
+    elif days[:-count].is_month_start.all() or days[:-count].is_month_end.all():
+        is_like = new.is_month_start if days[0].is_month_start else new.is_month_end
+        faults["is at another point of its month than the series' dates"] = ~is_like
+    for words, is_odd in faults.items():
+        if is_odd.any():
+            raise ValueError(
+                f"The row of x for {_day(future[int(is_odd.argmax())])} {words}. Give one row for "
+                f"each step after {_day(past[-1])}, or take the rows as they are with "
+                "x.reset_index(drop=True)."
+            )
 
 
 def _require_unique(index: pd.Index) -> None:

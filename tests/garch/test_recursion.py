@@ -3,23 +3,22 @@
 import doctest
 import math
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
+from own_parts import FROM_THE_GUIDE, GUIDE, Component
+from twins import differences
 
 import lessons_lib as ll
+from lessons_lib.garch.variances.jumps import has_jump
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
 OMEGA = ll.Parameter("omega", lower=0, strict=True, unit=2)
 TRUTH = {"mu": 0.05, "omega": 0.03, "alpha": 0.08, "shift": 0.9, "beta": 0.82}
 
 
 @pytest.fixture(scope="module")
 def guide():
-    names = {"__name__": "guide"}
-    exec("".join(re.findall(r"(?s)```python\n(.*?)```", GUIDE)), names)
-    return names
+    return FROM_THE_GUIDE
 
 
 class Threshold(ll.Recursion):
@@ -50,7 +49,7 @@ def test_gjr_written_as_a_step_is_the_librarys_gjr(dem_gbp, options):
     ours, theirs = Threshold(**options).fit(dem_gbp), ll.GJR(**options).fit(dem_gbp)
     assert ours.loglik == pytest.approx(theirs.loglik, abs=1e-5)
     np.testing.assert_allclose(ours.params, theirs.params, atol=1e-5)
-    np.testing.assert_allclose(ours.std_errors(), theirs.std_errors(), rtol=0.02)
+    np.testing.assert_allclose(ours.std_errors(), theirs.std_errors(), rtol=1e-4)
     np.testing.assert_allclose(ours.forecast(10), theirs.forecast(10), rtol=0.02, atol=1e-5)
     np.testing.assert_allclose(ours.news_impact(), theirs.news_impact(), rtol=1e-4)
 
@@ -84,7 +83,7 @@ def test_a_kink_in_the_step_spoils_neither_convergence_nor_the_error_of_the_mean
         ours, theirs = guide["LogModel"]().fit(sp500[:end]), ll.EGARCH().fit(sp500[:end])
         assert ours.converged
         assert ours.loglik == pytest.approx(theirs.loglik, abs=0.1)
-        assert ours.std_errors()["mu"] == pytest.approx(theirs.std_errors()["mu"], rel=0.15)
+        assert ours.std_errors()["mu"] == pytest.approx(theirs.std_errors()["mu"], rel=0.02)
 
 
 def test_a_forecast_that_rests_on_one_path_is_refused(guide, sp500):
@@ -102,6 +101,74 @@ def test_a_wall_holds_it(dem_gbp):
     fit = Walled().fit(dem_gbp)
     assert fit.params["alpha1"] + fit.params["beta1"] == pytest.approx(0.9)
     assert "(short)" in fit.notes[0]
+
+
+def floats_only(e, h, omega, alpha1, gamma1, beta1):
+    return omega + (alpha1 + gamma1 * (e < 0)) * float(e) ** 2 + beta1 * h
+
+
+def test_a_step_that_jets_cannot_follow_is_fitted_by_differences(dem_gbp):
+    model, exact = (
+        type("FloatsOnly", (Threshold,), {"step": floats_only})(),
+        Threshold().fit(dem_gbp),
+    )
+    y = dem_gbp.to_numpy()
+    assert (model.objective(y).roughness, Threshold().objective(y).roughness) == (0.02, 0)
+    fit = model.fit(y)
+    assert fit.loglik == pytest.approx(exact.loglik, abs=1e-5)
+    np.testing.assert_allclose(fit.std_errors(), exact.std_errors(), rtol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("step", "jumps"),
+    [
+        (lambda e, h, a, b: a + (b if e < 0 else 0.0) + h / 2, True),
+        (lambda e, h, a, b: a + (e * e if e < -1.234 else 0.0) / 1000 + abs(e) * h**0.5, True),
+        (lambda e, h, a, b: a + e * e + (0.7 if h > 2 else 0.8) * h, True),
+        (lambda e, h, a, b: a + (e * e if e < 0 else 0.0) + abs(e - 1) * h**0.5 + min(h, 3), False),
+        (lambda e, h, a, b: math.exp(abs(e) / h**0.5) * h + abs(e) ** 0.7 + math.log(e), False),
+    ],
+)
+def test_a_jump_is_told_from_a_kink(step, jumps):
+    assert has_jump(step, 1, [0.1, 0.0]) == jumps
+
+
+COMPONENT = {"mu": 0.0, "omega": 0.003, "rho": 0.99, "phi": 0.03, "alpha": 0.1, "beta": 0.7}
+
+
+def test_a_state_of_two_numbers_is_the_garch_22_that_it_implies(dem_gbp):
+    _, omega, rho, phi, alpha, beta = COMPONENT.values()
+    kept = alpha + beta
+    implied = [
+        0.0, (1 - kept) * omega, phi + alpha, -(phi * kept + alpha * rho), rho + beta - phi,
+        phi * kept - beta * rho,
+    ]  # fmt: skip
+    run, garch, y = Component().filter(COMPONENT, dem_gbp), ll.GARCH(2, 2), dem_gbp.to_numpy()
+    np.testing.assert_allclose(
+        run.variance[-99:], garch.moments(np.array(implied), y)[1][-99:], rtol=1e-6
+    )
+    ahead = garch.look_ahead(np.array(implied), y, 10, 0)[1]
+    np.testing.assert_allclose(run.forecast(10)["variance"], ahead, rtol=0.01)
+    likelihood = Component().objective(y)
+    _, gradient, hessian = likelihood.derivatives(run.theta)
+    np.testing.assert_allclose(gradient, differences(likelihood.value, run.theta, 1e-6), rtol=1e-6)
+    bends = differences(lambda theta: likelihood.derivatives(theta)[1], run.theta, 1e-6)
+    np.testing.assert_allclose(hessian, bends, rtol=1e-6)
+
+
+def test_a_first_state_of_its_own_starts_the_filter_and_the_news_impact():
+    class Settled(Component):
+        @staticmethod
+        def first_state(h, omega, rho, phi, alpha, beta):
+            return h, omega / (1 - rho)
+
+    run = Settled(presample=1.0).filter(COMPONENT, [0.5, -1.0])
+    assert run.variance[0] == pytest.approx(0.3 + 0.8 * (1 - 0.3))
+    assert run.news_impact([0.0], 1.0).iloc[0] == pytest.approx(0.3 - 0.03 - 0.1 * 0.3 + 0.7 * 0.7)
+    with pytest.raises(ValueError, match=re.escape("must return the tuple (h, q)")):
+        type(
+            "Short", (Component,), {"step": lambda e, h, q, omega, rho, phi, alpha, beta: h}
+        )().fit(np.cos(np.arange(99)))
 
 
 REST = Threshold.variance_parameters[1:]

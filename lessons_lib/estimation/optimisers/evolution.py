@@ -40,11 +40,21 @@ def solve_by_evolution(
     space = search_space(parameters, region, problem.starts)
     score = likelihood.scorer()
 
-    def score_within_curves(points: Floats) -> Floats:
-        return np.where([region.is_within_curves(point) for point in points], score(points), np.nan)
+    def inside(point: Floats) -> Floats:
+        moved = region.pulled_inside(point)
+        return np.full_like(point, np.nan) if moved is None else moved
 
-    found = algorithm.search(score_within_curves if region.curves else score, space)
-    walls = region.tangents(found.x)
-    _, gradient, hessian = likelihood.derivatives(found.x)
-    step = newton_step(found.x, gradient, hessian, walls.normals, walls.limits)
-    return Optimum(found.x, found.value, bool(gradient @ step / 2 < NEAR_ENOUGH), found.history)
+    def score_inside(points: Floats) -> Floats:
+        """Let a candidate beyond a curve stand for the nearest on it, where peaks often lie."""
+        moved, values = np.array([inside(point) for point in points]), np.full(len(points), np.nan)
+        usable = ~np.isnan(moved[:, 0])
+        if usable.any():
+            values[usable] = score(moved[usable])
+        return values
+
+    found = algorithm.search(score_inside if region.curves else score, space)
+    best = inside(found.x) if region.curves else found.x
+    walls = region.tangents(best)
+    _, gradient, hessian = likelihood.derivatives(best)
+    step = newton_step(best, gradient, hessian, walls.normals, walls.limits)
+    return Optimum(best, found.value, bool(gradient @ step / 2 < NEAR_ENOUGH), found.history)

@@ -114,6 +114,7 @@ def climb(
     count, size = points.shape
     heights, converged = np.empty(count), np.zeros(count)
     trial, gradient, hessian = np.empty(size), np.empty(size), np.empty((size, size))
+    value_only = gradient[:0]  # see `Kernel`
     for row in range(count):
         theta = points[row]
         height = kernel(theta, data, settings, gradient, hessian)
@@ -126,7 +127,7 @@ def climb(
             if is_known(points[:row], heights, converged, theta, step, height + promised / 2):
                 break
             rounding = 1e-13 * abs(height)
-            wanted = gradient[:0] if promised < small_gain else gradient  # the last step needs none
+            is_last = promised < small_gain
             length, rose = 1.0, False
             shortest = 1e-12 if smooth or promised > 0.1 else 0.5
             while length > shortest and not rose:
@@ -136,15 +137,20 @@ def climb(
                         trial[i] = lower[i]
                     if trial[i] > upper[i] - TOUCHING:
                         trial[i] = upper[i]
-                reached = kernel(trial, data, settings, wanted, hessian)
-                rose = reached >= height + 1e-4 * length * promised - rounding
+                # A full step is usually taken, so it brings its derivatives. Others are tried first.
+                needed, reached = height + 1e-4 * length * promised - rounding, math.inf
+                if is_last or length < 1:
+                    reached = kernel(trial, data, settings, value_only, hessian)
+                if reached >= needed and not is_last:
+                    reached = kernel(trial, data, settings, gradient, hessian)
+                rose = reached >= needed
                 length *= 0.3
             if rose:
                 height = reached
                 for i in range(size):
                     theta[i] = trial[i]
-            converged[row] = promised < small_gain
-            if converged[row] or not rose:
+            converged[row] = is_last
+            if is_last or not rose:
                 break
         heights[row] = height if math.isfinite(height) else -math.inf
     return heights, converged

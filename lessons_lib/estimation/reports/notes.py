@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lessons_lib.estimation.definition import undeclared_density
+from lessons_lib.estimation.definition import has_other_moments, replaces, undeclared_density
 
 if TYPE_CHECKING:
     from lessons_lib.estimation.fit import Fit
@@ -36,8 +36,24 @@ def collect_notes(fit: Fit) -> list[str]:
             meaning = "near 1, so the unconditional variance and the half-life are very uncertain."
         cause = " A break in the level of volatility can cause this." if fit.estimated else ""
         notes.append(f"Persistence is {long_run.persistence:.4f}, {meaning}{cause}")
-    fault = undeclared_density(model, fit.theta, y)
-    return notes + model.cautions(fit.theta, y) + ([fault] if fault else [])
+    return notes + model.cautions(fit.theta, y) + _about_the_subclass(fit)
+
+
+def _about_the_subclass(fit: Fit) -> list[str]:
+    model, theta, y = fit.running_model, fit.theta, fit.sample.values
+    notes = [
+        f"{p.name} = {value:g} is not {p.rule}. A fit reads the limits of a parameter with a unit "
+        "for a series of variance 1, so make them zero or infinite, and use search= for others."
+        for p, value in zip(model.parameters, theta, strict=True)
+        if p.unit and not p.allows(value)
+    ]
+    if has_other_moments(model, theta, y) and not replaces(model, "long_run"):
+        notes.append(
+            f"{type(model).__name__} has its own moments, but any equations and long-run "
+            "properties here are those of the class that it is derived from."
+        )
+    fault = undeclared_density(model, theta, y)
+    return [*notes, fault] if fault else notes
 
 
 def _about_the_estimate(fit: Fit) -> list[str]:

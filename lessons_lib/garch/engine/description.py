@@ -148,6 +148,12 @@ class Description(Fixable):
         lags = self.mean_equation._replace(constant=False, columns=(), in_mean=None)
         return sum(p.name not in self.held_values for p in lags.parameters)
 
+    @cached_property
+    def kinked_parameters(self) -> tuple[str, ...]:
+        """The mean's, unless ``step`` is known to be smooth."""
+        mean = self.parameters[: self.mean_equation.size]
+        return () if self.variance_equation.smooth else tuple(p.name for p in mean)
+
     def shock_distribution(self, theta: Floats) -> Distribution:
         """Give the shocks of ``dist``, whose shape comes last in `theta`."""
         if replaces(self, "shock_nu"):
@@ -274,6 +280,7 @@ class Description(Fixable):
         for equation, (table, names) in equations.items():
             free = [i for i, name in enumerate(names) if name not in self.held_values]
             words = {"mu": "the constant", "omega": "the constant"}
+            words |= {f"variance_{name}": name for name in self.variance_x}
             require_independent(
                 table[:, free], [words.get(names[i], names[i]) for i in free], equation
             )

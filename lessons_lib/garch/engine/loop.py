@@ -69,8 +69,9 @@ class Variance(NamedTuple):
 
 @cache
 def data_loop(
-    variance: Variance, shocks: type[Shocks] | None, has_ma: bool, in_mean: str | None, width: int
-) -> Callable[..., float]:
+    variance: Variance, shocks: type[Shocks] | None, has_ma: bool, in_mean: str | None,
+    blurred: bool, width: int,
+) -> Callable[..., float]:  # fmt: skip
     """Compile the loop for jets of this `width`, or 0 for floats. Without `shocks` it filters."""
     variable, load, store, store_gradient, steepness, value = numbers(width)
     count, states, logarithmic = variance.weights, variance.states, variance.logarithmic
@@ -88,6 +89,7 @@ def data_loop(
     if shocks is not None:
         log_density, constants = map(compiled_equation, (shocks.log_density, shocks.constants))
         shape_at = variables(width, len(shocks.parameters))
+        across = _blurred(log_density, f"{shocks.__name__}_{width}", value)
 
     def run(
         inputs: Floats, lanes: Ints, y: Floats, mean_x: Floats, variance_x: Floats, state: Floats,
@@ -139,7 +141,8 @@ def data_loop(
 
             if scored:
                 z = e * math.exp(-log_h / 2) if logarithmic else e / math.sqrt(h)
-                term = log_density(z, *known) - log_h / 2
+                density = across(z, known, len(y)) if blurred else log_density(z, *known)
+                term = density - log_h / 2
                 loglik += term
                 if logarithmic:
                     sensitivity += steepness(log_h)
@@ -162,7 +165,7 @@ def data_loop(
 
     flags = (types.boolean, types.boolean)
     signature = (VECTOR, INDICES, VECTOR, *[TABLE] * 4, *flags, TABLE, TABLE)
-    parts = (_label(variance), shocks and shocks.__name__, has_ma, in_mean, width)
+    parts = (_label(variance), shocks and shocks.__name__, has_ma, in_mean, blurred, width)
     keep = is_own(variance.step) and (shocks is None or is_own(shocks))
     return compiled_variant(run, "_".join(map(str, parts)), keep, signature)
 
@@ -207,6 +210,23 @@ def _mover(variance: Variance, width: int) -> Callable[..., tuple[Any, ...]]:
 
     moved.__qualname__ = f"moved.{_label(variance)}_{width}"
     return compiled_equation(moved)
+
+
+def _blurred(log_density: Callable[..., Any], label: str, value: Any) -> Callable[..., Any]:
+    """Make a log density whose slope and curvature in z are averages over the neighbourhood.
+
+    Near a kink, as the GED has at zero, one day's curvature can be anything from zero to infinity,
+    and say nothing of the sample's. The neighbourhood shrinks as the sample grows.
+    """
+
+    def across(z: Any, known: Any, count: int) -> Any:
+        reach, here = count ** (-1 / 3), value(z) + 0.0 * z  # the same z, but as a constant
+        low, high = log_density(here - reach, *known), log_density(here + reach, *known)
+        middle, way = log_density(here, *known), (z - here) / reach
+        return middle + (high - low) / 2 * way + (high - 2 * middle + low) / 2 * way**2
+
+    across.__qualname__ = f"across.{label}"
+    return compiled_equation(across)
 
 
 def _label(variance: Variance) -> str:

@@ -102,11 +102,8 @@ class GarchType(Description):
 
     def objective(self, y: Floats) -> Likelihood:
         """Build the likelihood, with exact derivatives from jets wherever they can follow."""
-        if replaces(self, *LIKELIHOOD_HOOKS) or not self.variance_equation.continuous:
-            return self.by_differences(y)
         run = Run(self, y)
-        is_users = not (is_own(self.variance_equation.step) and is_own(type(self.shock_family)))
-        if is_users and not run.jets_can_follow():
+        if not self._has_jets(run):
             return self.by_differences(y)
         likelihood = self.fast_path(run) or self.on_the_loop(run)
         has_kinks = not (self.variance_equation.smooth and self.shock_family.smooth)
@@ -114,6 +111,20 @@ class GarchType(Description):
             likelihood._replace(smooth=False)
             if has_kinks and self.mean_equation.size
             else likelihood
+        )
+
+    def objective_for_errors(self, y: Floats) -> Likelihood:
+        """Average the curvature across any kink of the density, onto which the mean is drawn."""
+        likelihood = self.objective(y)
+        if self.shock_family.smooth or not self.mean_equation.size or replaces(self, "objective"):
+            return likelihood
+        run = Run(self, y)
+        if not self._has_jets(run):
+            return likelihood
+        return from_functions(
+            likelihood.value,
+            lambda theta: (*likelihood.derivatives(theta)[:2], run.blurred_curvature(theta)),
+            likelihood.scores,
         )
 
     def moments(self, theta: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -212,6 +223,13 @@ class GarchType(Description):
             STEP * np.maximum(np.abs(shape), 1.0),
         )
         return jet
+
+    def _has_jets(self, run: Run) -> bool:
+        """Tell whether the loop on jets gives this model's true derivatives."""
+        if replaces(self, *LIKELIHOOD_HOOKS) or not self.variance_equation.continuous:
+            return False
+        is_ours = is_own(self.variance_equation.step) and is_own(type(self.shock_family))
+        return is_ours or run.jets_can_follow()
 
     def _as_state(self, variance: float) -> float:
         return math.log(variance) if self.variance_equation.logarithmic else float(variance)

@@ -43,6 +43,11 @@ def read_columns(name: str, columns: Sequence[str]) -> tuple[str, ...]:
 
 def check_presample(presample: object, rules: Sequence[str]) -> None:
     """Refuse anything but the name of a rule, or a variance."""
+    if presample == "unconditional" and presample not in rules:
+        raise ValueError(
+            "This model has no unconditional variance by formula: give presample='sample', or a "
+            "number."
+        )
     if isinstance(presample, str):
         check_choice("presample", presample, rules)
     elif not is_between(presample, 0):

@@ -39,6 +39,7 @@ class Parts(NamedTuple):
     shocks: type[Shocks] | None
     places: Ints
     rows: int  # of the state
+    blurred: bool = False
 
 
 class Squares(Shocks):
@@ -91,6 +92,11 @@ class Run:
         """Compute the log-likelihood with its gradient and Hessian."""
         jet = self._total_jet(self._parts, theta, self.presample_jet(theta))
         return jet.value, jet.gradient, jet.hessian
+
+    def blurred_curvature(self, theta: Floats) -> Floats:
+        """Compute the Hessian with each day's curvature in its shock averaged over nearby ones."""
+        parts = self._parts._replace(blurred=True)
+        return np.asarray(self._total_jet(parts, theta, self.presample_jet(theta)).hessian)
 
     def scores(self, theta: Floats) -> Floats:
         """Compute each day's gradient, with a row for each parameter."""
@@ -195,8 +201,16 @@ class Run:
         state[:] = before
         return Memory(state, np.zeros((max(self.mean.ma_lags, default=0) + 1, len(before))))
 
-    def _variant(self, parts: Parts) -> tuple[Variance, type[Shocks] | None, bool, str | None]:
-        return parts.variance, parts.shocks, bool(self.mean.ma_lags), self.mean.in_mean
+    def _variant(
+        self, parts: Parts
+    ) -> tuple[Variance, type[Shocks] | None, bool, str | None, bool]:
+        return (
+            parts.variance,
+            parts.shocks,
+            bool(self.mean.ma_lags),
+            self.mean.in_mean,
+            parts.blurred,
+        )
 
     def _pass(
         self, parts: Parts, theta: Floats, block: Block, memory: Memory,

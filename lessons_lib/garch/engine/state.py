@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lessons_lib.estimation.paths import require_finite_paths
 from lessons_lib.estimation.predictive import Predictive
 from lessons_lib.estimation.state import State
 from lessons_lib.garch.engine.loop import path_loop
@@ -28,7 +29,8 @@ class Evening(State):
     @classmethod
     def after(cls, model: GarchType, theta: Floats, y: Floats) -> Evening:
         """Run the loop through `y`."""
-        memory = Run(model, y).filter(theta)[1]
+        (_, h), memory = Run(model, y).filter(theta)
+        _require_positive(h, memory)
         return cls(model, theta, memory, y[len(y) - model.conditioned_on :], len(y))
 
     @classmethod
@@ -40,8 +42,9 @@ class Evening(State):
     def advance(self, value: float) -> None:
         """Run the loop for one day."""
         y = np.append(self.recent, value)
-        Run(self.model, y, self.day - len(self.recent)).filter(self.theta, self.memory)
+        run = Run(self.model, y, self.day - len(self.recent))
         self.recent, self.day = y[1:], self.day + 1
+        _require_positive(run.filter(self.theta, self.memory)[0][1], self.memory)
 
     def pushes(self, steps: int) -> Floats:
         """Compute what the regressors add to the variance equation on each day to come."""
@@ -79,6 +82,7 @@ class Evening(State):
     def predictive(self) -> Predictive:
         """Put tomorrow's mean and variance together with the shocks."""
         mean, h = self.look_ahead(1, 0)
+        require_finite_paths(mean, h)
         return Predictive(float(mean[0]), h, np.ones(1), self.model.shock_distribution(self.theta))
 
     def _tomorrow(self) -> Floats:
@@ -104,3 +108,13 @@ class Evening(State):
         # The same shocks with and without the swings, so that most of their noise cancels.
         added = self._returns(e, premiums).var(axis=0) - self._returns(e, usual).var(axis=0)
         return usual, added
+
+
+def _require_positive(h: Floats, memory: Memory) -> None:
+    """Refuse to forecast from a past with an impossible variance, today and on any later day."""
+    if not h.min(initial=1.0) > 0:
+        memory.state[:] = np.nan
+        raise ValueError(
+            "At these parameters, the variance of an earlier day is negative or has left the range "
+            "of floating point. Check that day's return, and any regressor in the variance."
+        )

@@ -56,8 +56,6 @@ class EWMA(GarchType):
 
     def __post_init__(self) -> None:
         check_fraction("decay", self.decay)
-        if self.presample == "unconditional":
-            raise ValueError("EWMA has no unconditional variance: give 'sample' or a number.")
         super().__post_init__()
 
     @property
