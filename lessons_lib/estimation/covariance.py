@@ -22,10 +22,9 @@ def covariance(likelihood: Likelihood, region: Region, theta: Floats, kind: str)
     check_choice("kind", kind, ("robust", "hessian", "opg"))
     if not len(theta):
         return np.empty((0, 0))
-    if kind == "opg":
-        bread = _outer_product(likelihood, theta)
-    else:
-        bread = -likelihood.derivatives(theta)[2]
+    # The scores come first, as the pass that gives them may leave the Hessian behind.
+    meat = np.empty((0, 0)) if kind == "hessian" else _outer_product(likelihood, theta)
+    bread = meat if kind == "opg" else -likelihood.derivatives(theta)[2]
     if not np.isfinite(bread).all():
         return np.full_like(bread, np.nan)
     inverse = _inverse(bread)
@@ -37,7 +36,6 @@ def covariance(likelihood: Likelihood, region: Region, theta: Floats, kind: str)
         inverse = along @ reduced @ along.T
     if kind != "robust":
         return inverse
-    meat = _outer_product(likelihood, theta)
     return inverse @ meat @ inverse if np.isfinite(meat).all() else np.full_like(meat, np.nan)
 
 

@@ -18,6 +18,7 @@ class Fixable(Model):
         """Check the values. A subclass calls this last, once its `parameters` make sense."""
         if self.fixed is not None:
             self.__dict__["fixed"] = read_fixed(self.fixed, self.parameters, self.name)
+            self.__dict__.pop("name", None)  # if it was cached just now, it lacks them
 
     @property
     def held_values(self) -> Mapping[str, float]:

@@ -26,6 +26,9 @@ class Units(NamedTuple):
 
     def to_standard(self, theta: Floats) -> Floats:
         """Convert parameters from the user's units to standard ones."""
+        diagonal = self.matrix.diagonal()
+        if np.count_nonzero(self.matrix) == len(diagonal):  # as it mostly is, and far quicker
+            return (theta - self.offset) / diagonal
         return np.asarray(np.linalg.solve(self.matrix, theta - self.offset), dtype=np.float64)
 
     def jacobian(self, theta: Floats) -> Floats:
@@ -80,6 +83,6 @@ def typical_size(y: Floats) -> float:
             f"The series is of size {largest:.0e}, too extreme for floating point to hold its "
             "powers. Rescale it, and check that no value stands for a missing one."
         )
-    centred = y - y.mean()
+    centred = y - y.sum() / len(y)
     deviation = math.sqrt(centred @ centred / len(y))
     return deviation if deviation > 1e-12 * largest else largest or 1.0

@@ -34,7 +34,7 @@ def vectors(width: int) -> tuple[int, int]:
 
 
 class JetType(types.Type):
-    """The type of a jet. A plain number becomes one wherever the two meet."""
+    """The type of a jet. Where a plain number or a narrower jet meets one, it becomes one."""
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -48,11 +48,16 @@ class JetType(types.Type):
 
     def unify(self, context: Any, other: Any) -> Any:
         """Give the type of a variable that holds a jet on one path, and `other` on another."""
-        return self if isinstance(other, PLAIN) else None
+        return self if self._can_hold(other) else None
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        """Allow a plain number where a jet is wanted."""
-        return Conversion.safe if isinstance(other, PLAIN) else None
+        """Allow `other` where this is wanted."""
+        return Conversion.safe if self._can_hold(other) else None
+
+    def _can_hold(self, other: Any) -> bool:
+        if isinstance(other, JetType):
+            return other.width < self.width and vectors(other.width)[0] == vectors(self.width)[0]
+        return isinstance(other, PLAIN)
 
 
 @register_model(JetType)
@@ -94,18 +99,27 @@ def _constant(context: Any, builder: Any, source: Any, kind: JetType, number: An
     )
 
 
+def _widened(context: Any, builder: Any, source: JetType, kind: JetType, jet: Any) -> Any:
+    """Add zeros to the Hessian. Its triangle goes row by row, so the rest stays in place."""
+    wide = kind.layout(None)
+    for i in range(len(source.layout.elements)):
+        wide = builder.insert_value(wide, builder.extract_value(jet, i), i)
+    return wide
+
+
 def _teach(function: Any, count: int, rule: Callable[..., Any], gives: Any = None) -> None:
     """Compile `function` by `rule` where it gets a jet. It returns a jet, or the type `gives`."""
 
-    @infer_global(function)
     class Typing(AbstractTemplate):
+        key = function
+
         def generic(self, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
             jets = {kind for kind in args if isinstance(kind, JetType)}
             known = all(isinstance(kind, (JetType, *PLAIN)) for kind in args)
-            if len(jets) != 1 or len(args) != count or not known:
+            if not jets or len(args) != count or not known:
                 return None
-            (jet,) = jets
-            rest = [jet if kind == jet else types.float64 for kind in args[1:]]
+            jet = max(jets, key=lambda kind: kind.width)
+            rest = [jet if kind in jets else types.float64 for kind in args[1:]]
             return (gives or jet)(jet, *rest)
 
     def lower(context: Any, builder: Any, signature: Any, args: tuple[Any, ...]) -> Any:
@@ -117,6 +131,7 @@ def _teach(function: Any, count: int, rule: Callable[..., Any], gives: Any = Non
         result = rule(*operands)
         return result.pack() if gives is None else result
 
+    infer_global(function, types.Function(Typing))
     for rest in [()] if count == 1 else [(JetType,), (types.Float,)]:
         lower_builtin(function, JetType, *rest)(lower)
 
@@ -156,6 +171,7 @@ def _applying(function: Callable[..., Any]) -> Callable[[Jet], Jet]:
 def _teach_all() -> None:
     for plain in PLAIN:
         lower_cast(plain, JetType)(_constant)
+    lower_cast(JetType, JetType)(_widened)
     for spelling in (operator.pow, operator.ipow):
         lower_builtin(spelling, JetType, types.IntegerLiteral)(_square)
     binary: dict[Callable[..., Any], list[Any]] = {

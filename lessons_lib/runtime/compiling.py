@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
@@ -84,6 +84,7 @@ def compiled_variant(
     return cast(Function, dispatcher)
 
 
+@lru_cache(maxsize=256)
 def is_own(thing: Any) -> bool:
     """Tell whether a function or a class is the library's, and not a user's."""
     module = getattr(thing, "__module__", None) or ""

@@ -3,6 +3,7 @@
 Run the rules of `jets` on these, and what comes out is their machine code.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from numba import types
 DOUBLE, INTEGER = ir.DoubleType(), ir.IntType(32)
 # For vectors, which hold only derivatives: it lets the zeros of a constant's derivatives fold away.
 FOLD_ZEROS = ("nnan", "ninf", "nsz", "contract")
+ROOT_OF_A_HALF = int(np.float64(0.5**0.5).view(np.int64))  # its bits
 
 
 @dataclass(eq=False)
@@ -40,7 +42,36 @@ class Register:
         return self.holding(alone).pick([0] * count)
 
     def call(self, function: Callable[..., Any], *others: Any) -> "Register":
-        """Call a function of `math`, as numba compiles it for plain numbers."""
+        """Apply a function of `math`."""
+        return self._logarithm() if function is math.log else self._from_library(function, *others)
+
+    def _logarithm(self) -> "Register":
+        """Write the logarithm out. A call makes every vector wait in memory, for a tenth of a pass.
+
+        Split the number into m * 2**k with m near 1. Then ln m is the series of 2 atanh(s), for
+        s = (m - 1) / (m + 1).
+        """
+        b, whole = self.builder, ir.IntType(64)
+        bits = b.bitcast(self.code, whole)
+        is_usual = b.icmp_unsigned("<", b.sub(bits, whole(1 << 52)), whole(2046 << 52))
+        with b.if_else(is_usual, likely=True) as (usual, other):
+            with usual:
+                k = b.ashr(b.sub(bits, whole(ROOT_OF_A_HALF)), whole(52))
+                m = self.holding(b.bitcast(b.sub(bits, b.shl(k, whole(52))), DOUBLE))
+                s = (m - 1) / (m + 1)
+                square, series = s * s, self._number(2 / 19)
+                for n in range(17, 0, -2):
+                    product = b.fmul(series.code, square.code, flags=["contract"])
+                    series = self.holding(b.fadd(product, DOUBLE(2 / n), flags=["contract"]))
+                quick = self.holding(b.sitofp(k, DOUBLE)) * math.log(2) + s * series, b.block
+            with other:  # not positive, tiny, infinite or NaN
+                slow = self._from_library(math.log), b.block
+        result = b.phi(DOUBLE)
+        for value, block in (quick, slow):
+            result.add_incoming(value.code, block)
+        return self.holding(result)
+
+    def _from_library(self, function: Callable[..., Any], *others: Any) -> "Register":
         arguments = [self.code, *(self._number(other).code for other in others)]
         signature = types.float64(*[types.float64] * len(arguments))
         return self.holding(self.context.get_function(function, signature)(self.builder, arguments))

@@ -24,7 +24,9 @@ def test_a_fixed_value_gives_the_smaller_model_with_its_errors_and_criteria(dem_
     ]
     for held, smaller in pairs:
         ours, theirs, names = held.fit(dem_gbp), smaller.fit(dem_gbp), list(held.fixed)
-        assert (ours.loglik, ours.aic, ours.bic) == pytest.approx((theirs.loglik, theirs.aic, theirs.bic), abs=1e-5)  # fmt: skip
+        assert (ours.loglik, ours.aic, ours.bic) == pytest.approx(
+            (theirs.loglik, theirs.aic, theirs.bic), abs=1e-5
+        )
         np.testing.assert_allclose(ours.params.drop(names), theirs.params, rtol=1e-4)
         np.testing.assert_allclose(ours.std_errors().drop(names), theirs.std_errors(), rtol=1e-3)
         assert ours.params[names].to_dict() == dict(held.fixed)
@@ -87,7 +89,7 @@ def test_fixed_values_may_be_left_out_of_given_parameters_but_not_contradicted(d
     rest, model = {"omega": 0.01, "alpha1": 0.15, "beta1": 0.8}, ll.GARCH(fixed={"mu": 0.02})
     assert model.loglik(rest, dem_gbp) == ll.GARCH().loglik(rest | {"mu": 0.02}, dem_gbp)
     assert model.fit(dem_gbp, start=rest).loglik == pytest.approx(model.fit(dem_gbp).loglik)
-    with pytest.raises(ValueError, match="has it fixed at 0.02"):
+    with pytest.raises(ValueError, match=r"has it fixed at 0\.02"):
         model.simulate(rest | {"mu": 0.0}, 5)
     everything = ll.GARCH(fixed=rest | {"mu": 0.02}).fit(dem_gbp)
     assert (everything.estimated, everything.aic) == (False, -2 * model.loglik(rest, dem_gbp))
@@ -102,8 +104,13 @@ def test_the_model_keeps_its_own_copy_of_the_values():
 @pytest.mark.parametrize("kind", [ll.GARCH, ll.SV, ll.FuzzyGARCH, NAGARCH])
 @pytest.mark.parametrize(
     ("fixed", "words"),
-    [({"delta": 1}, "fixed names 'delta'"), ({"nu": 2}, "impossible"), ({"nu": math.nan}, "finite"), (["nu"], "by name")],
-)  # fmt: skip
+    [
+        ({"delta": 1}, "fixed names 'delta'"),
+        ({"nu": 2}, "impossible"),
+        ({"nu": math.nan}, "finite"),
+        (["nu"], "by name"),
+    ],
+)
 def test_bad_fixed_values(kind, fixed, words):
     with pytest.raises(ValueError, match=words):
         kind(dist="t", fixed=fixed)

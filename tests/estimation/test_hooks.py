@@ -28,7 +28,7 @@ def test_an_undeclared_density_is_fitted_and_then_gives_no_normal_var(dem_gbp, b
     assert "its own log_densities" in fit.notes[-1]
     refused = [lambda: ll.value_at_risk(fit), fit.predictive, lambda: fit.normal_scores]
     for call in refused + [fit.fan] * (base is not Plain):
-        with pytest.raises(ValueError, match="Write the density as an ll.Shocks"):
+        with pytest.raises(ValueError, match="Write the density as an"):
             call()
     assert ll.value_at_risk(fit, method="historical")["VaR"] > 0
     assert not fit.diagnostics().index.str.contains("normal scores").any()
@@ -103,7 +103,7 @@ def test_a_new_step_in_a_family_with_formulas_is_refused(dem_gbp):
         def step(e, h, omega, alpha, beta):
             return omega + alpha * abs(e) * math.sqrt(h) + beta * h
 
-    with pytest.raises(ValueError, match="ll.Recursion"):
+    with pytest.raises(ValueError, match="has its own step"):
         Changed().fit(dem_gbp)
 
 

@@ -76,9 +76,15 @@ def test_each_day_between_refits_costs_one_step(y, monkeypatch):
 @pytest.mark.parametrize("carry", [False, True])
 @pytest.mark.parametrize(
     "model",
-    [WITH_X, ll.EGARCH(in_mean="log", variance_x=["friday"]), ll.SV(), ll.SV(likelihood="exact"), ll.FuzzyGARCH(2, 2)],
+    [
+        WITH_X,
+        ll.EGARCH(in_mean="log", variance_x=["friday"]),
+        ll.SV(),
+        ll.SV(likelihood="exact"),
+        ll.FuzzyGARCH(2, 2),
+    ],
     ids=lambda model: model.name,
-)  # fmt: skip
+)
 def test_no_later_return_and_no_row_of_x_after_the_target_reaches_a_forecast(model, y, x, carry):
     other_y, other_x = y.copy(), x.copy()
     other_y.iloc[418:], other_x.iloc[419:] = [2.0, 0.1, -3.0] * 4, x.iloc[419:] + 0.5

@@ -25,14 +25,23 @@ MODELS = [
     ll.GARCH(ar_lags=[1, 3], mean_x=BOTH, dist="ged"),
     ll.GJR(ma_lags=[1, 4], dist="skewt"),
     ll.GJR(dist="skewt", presample="unconditional"),
-    ll.GJR(2, 2, ar_lags=1, ma_lags=2, in_mean="volatility", mean_x=["level"], variance_x=BOTH, dist="t"),
+    ll.GJR(
+        2,
+        2,
+        ar_lags=1,
+        ma_lags=2,
+        in_mean="volatility",
+        mean_x=["level"],
+        variance_x=BOTH,
+        dist="t",
+    ),
     ll.GARCH(mean="zero", in_mean="variance", presample=0.8, dist=TwoNormals()),
     ll.GJR(2, 1, ar_lags=1, mean_x=["dummy"], dist=LeftGumbel()),
     ll.EGARCH(in_mean="log", variance_x=BOTH),
     ll.EGARCH(2, 2, ar_lags=[3], dist="ged", presample="unconditional"),
     ll.EWMA(mean="constant", ma_lags=1, dist="skewt"),
     NAGARCH(ma_lags=1, in_mean="volatility", variance_x=["level"], dist="skewt"),
-]  # fmt: skip
+]
 
 
 def params_of(model):
@@ -90,8 +99,10 @@ def test_moments_likelihood_and_derivatives_equal_the_twin(model):
     likelihood = run.running_model.objective(y)
     assert likelihood.small_gain == 1e-8  # the derivatives are exact, and not differences
     scores = differences(
-        lambda theta: twin_terms(model, dict(zip(params, theta, strict=True)), y, x)[2], run.theta, 1e-6
-    )  # fmt: skip
+        lambda theta: twin_terms(model, dict(zip(params, theta, strict=True)), y, x)[2],
+        run.theta,
+        1e-6,
+    )
     value, gradient, hessian = likelihood.derivatives(run.theta)
     assert value == pytest.approx(run.loglik, rel=1e-12)
     np.testing.assert_allclose(likelihood.scores(run.theta), scores, rtol=1e-6, atol=1e-7)
@@ -203,9 +214,14 @@ def test_a_regressor_counts_at_its_mean_in_the_long_run_and_the_news_impact():
 
 
 FAST = [
-    ll.GARCH(), ll.GARCH(mean="zero", presample=0.7), ll.GJR(), ll.GJR(mean="zero"), ll.ARCH(7),
-    ll.GJR(2, 3, ar_lags=[1, 4], dist="skewt"), ll.GARCH(3, 2, dist="ged", presample="unconditional"),
-]  # fmt: skip
+    ll.GARCH(),
+    ll.GARCH(mean="zero", presample=0.7),
+    ll.GJR(),
+    ll.GJR(mean="zero"),
+    ll.ARCH(7),
+    ll.GJR(2, 3, ar_lags=[1, 4], dist="skewt"),
+    ll.GARCH(3, 2, dist="ged", presample="unconditional"),
+]
 
 
 @pytest.mark.parametrize("model", FAST, ids=lambda model: model.name)

@@ -81,8 +81,12 @@ def test_moving_averages(pair, sp500, lags):
 
 @pytest.mark.parametrize(
     ("variance", "dist", "form", "theirs"),
-    [("GARCH", "normal", "variance", "var"), ("GJR", "skewt", "volatility", "vol"), ("EGARCH", "t", "log", "log")],
-)  # fmt: skip
+    [
+        ("GARCH", "normal", "variance", "var"),
+        ("GJR", "skewt", "volatility", "vol"),
+        ("EGARCH", "t", "log", "log"),
+    ],
+)
 def test_in_mean(sp500, variance, dist, form, theirs):
     (ours, volatility), y = VARIANCES[variance], sp500[:2500]
     parts = {"volatility": volatility(), "distribution": SHOCKS[dist](), "rescale": False}

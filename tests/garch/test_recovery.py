@@ -16,17 +16,25 @@ CASES = [
     (ll.GARCH(dist="ged"), GARCH | {"nu": 1.4}),
     # At this power the mean is drawn onto an observation, where the curvature is all but infinite.
     (ll.GARCH(ar_lags=1, dist="ged"), GARCH | {"ar1": 0.1, "nu": 1.1}),
-    (ll.GARCH(dist="ged", fixed={"nu": 1.0}), GARCH | {"nu": 1.0}),
     (ll.GARCH(dist=TwoNormals()), GARCH | {"share": 0.15, "ratio": 5.0}),
     (ll.GJR(dist=LeftGumbel()), GJR),
-    (ll.GARCH(ar_lags=[2], ma_lags=1, mean_x=["dummy"]), GARCH | {"ar2": 0.3, "ma1": 0.4, "dummy": -0.2}),
+    (
+        ll.GARCH(ar_lags=[2], ma_lags=1, mean_x=["dummy"]),
+        GARCH | {"ar2": 0.3, "ma1": 0.4, "dummy": -0.2},
+    ),
     (ll.GARCH(in_mean="variance"), GARCH | {"in_mean": 0.2}),
     (ll.GARCH(variance_x=["level"]), GARCH | {"omega": 0.1, "beta1": 0.7, "variance_level": 0.01}),
-    (ll.EGARCH(variance_x=["dummy"], fixed={"omega": -0.06}), EGARCH | {"omega": -0.06, "variance_dummy": 0.3}),
+    (
+        ll.EGARCH(variance_x=["dummy"], fixed={"omega": -0.06}),
+        EGARCH | {"omega": -0.06, "variance_dummy": 0.3},
+    ),
     (NAGARCH(), {"mu": 0.05, "omega": 0.05, "alpha": 0.1, "shift": 0.6, "beta": 0.8}),
     (PowerModel(), {"mu": 0.05, "omega": 0.1, "alpha": 0.25, "beta": 0.68, "power": 1.5}),
-    (Component(fixed={"rho": 0.98}), {"mu": 0.05, "omega": 0.02, "rho": 0.98, "phi": 0.05, "alpha": 0.15, "beta": 0.5}),
-]  # fmt: skip
+    (
+        Component(fixed={"rho": 0.98}),
+        {"mu": 0.05, "omega": 0.02, "rho": 0.98, "phi": 0.05, "alpha": 0.15, "beta": 0.5},
+    ),
+]
 
 
 @pytest.mark.parametrize(("model", "truth"), CASES, ids=[model.name for model, _ in CASES])
@@ -43,10 +51,20 @@ def test_estimates_centre_on_the_truth_and_their_intervals_cover_it(model, truth
     assert (abs(estimates.median() - truth) < 0.5 * estimates.std()).all()
     ends = [fit.conf_int().loc[truth.index] for fit in fits]
     coverage = pd.DataFrame([truth.between(end["lower"], end["upper"]) for end in ends]).mean()
-    print(model.name, coverage.round(3).to_dict(), round(coverage.mean(), 3))
     # A coverage of 150 fits has the standard error 0.018.
     assert coverage.min() > 0.88
     assert 0.92 < coverage.mean() < 0.98
+
+
+def test_with_laplace_shocks_the_error_of_the_mean_is_the_textbook_one():
+    # The curvature is zero on every day but one. The information about mu is the sum of 2 / h.
+    model = ll.GARCH(dist="ged", fixed={"nu": 1.0})
+    path = model.simulate(GARCH, 20_000)
+    fit = model.fit(path["returns"], start=GARCH)
+    for kind in ("robust", "hessian"):
+        assert fit.std_errors(kind)["mu"] == pytest.approx(
+            (2 / path["variance"]).sum() ** -0.5, rel=0.12
+        )
 
 
 def test_a_p_value_is_the_level_at_which_an_interval_reaches_zero(dem_gbp):

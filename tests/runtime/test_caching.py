@@ -1,4 +1,4 @@
-"""Compiled code on disk is reused, and never outlives a change to any file that it was made from."""
+"""Compiled code on disk is reused, and never outlives a change to any of its source."""
 
 import shutil
 import sys

@@ -94,6 +94,15 @@ def test_compiled_jets_differentiate_every_operation(function, width):
         np.testing.assert_allclose(hessians.swapaxes(0, 1), bends, rtol=1e-8, atol=1e-9)
 
 
+def test_the_written_out_logarithm_is_the_librarys():
+    derivatives = on_jets(lambda a, b, c: (np.log(a),))
+    rng = np.random.default_rng(0)
+    usual = np.append(10 ** rng.uniform(-307, 308, 500), rng.uniform(0.5, 2, 500))
+    with np.errstate(all="ignore"):
+        for x in [*usual, 1.0, 1 + 1e-12, 0.5**0.5, 5e-324, 0.0, -1.0, np.inf, np.nan]:
+            np.testing.assert_allclose(derivatives((x, 1.0, 1.0))[0], np.log(x), rtol=5e-16)
+
+
 def test_a_base_of_zero_leaves_the_derivatives_finite():
     derivatives = on_jets(lambda a, b, c: (abs(a) ** b, a**2.0, a**1, math.sqrt(a * a) * c))
     values, gradients, hessians = derivatives((0.0, 1.5, 2.0))

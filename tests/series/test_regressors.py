@@ -1,4 +1,4 @@
-"""A table x as people have it: the same fit as from a clean one, or an error that names the cause."""
+"""A table x as people have it: the same fit as from a clean one, or an error with the cause."""
 
 import numpy as np
 import pandas as pd

@@ -89,7 +89,8 @@ def _dome(hessian: Floats) -> Floats:
     """Turn downwards any direction in which the surface curves upwards."""
     sizes = np.sqrt(np.abs(hessian.diagonal())) + 1e-8
     values, vectors = np.linalg.eigh(hessian / np.outer(sizes, sizes))
-    return -(vectors * np.maximum(np.abs(values), 1e-10)) @ vectors.T * np.outer(sizes, sizes)
+    turned = -(vectors * np.maximum(np.abs(values), 1e-10)) @ vectors.T
+    return np.asarray(turned * np.outer(sizes, sizes))
 
 
 def _planes(here: Point, points: list[Point], dome: Floats) -> tuple[Floats, Floats]:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numba import types
+from numba.core.types.function_type import CompileResultWAP
 from numba.extending import is_jitted
 
 from lessons_lib.estimation.optimisers.creases import follow_crease
@@ -21,6 +22,7 @@ from lessons_lib.series.arrays import Floats
 from lessons_lib.series.options import check_count
 
 SAME_PEAK = 0.005  # in log-likelihood, and in each parameter
+KERNEL = types.FunctionType(types.float64(VECTOR, TABLE, VECTOR, VECTOR, TABLE))
 SEARCH = 200  # what a search adds to `WORK` besides its steps: by the third, fits are repeating
 
 
@@ -73,8 +75,8 @@ class Newton:
         if region.curves:
             heights, converged = climb_within_curves(problem, points, self.max_iterations)
         else:
-            # GARCH(1,1)'s kernel is so fast that steering it from Python would triple a fit's time.
-            run = _compiled_climb() if is_jitted(kernel) and WORK.is_heavy else climb
+            # GARCH(1,1)'s kernel is so fast that steering it from Python doubles a search's time.
+            run = _climb_compiled if is_jitted(kernel) and WORK.is_heavy else climb
             with np.errstate(all="ignore"):
                 heights, converged = run(
                     kernel, data, settings, smooth, small_gain, points,
@@ -137,7 +139,7 @@ def climb(
                         trial[i] = lower[i]
                     if trial[i] > upper[i] - TOUCHING:
                         trial[i] = upper[i]
-                # A full step is usually taken, so it brings its derivatives. Others are tried first.
+                # A full step is usually taken, so it brings its derivatives. Others wait.
                 needed, reached = height + 1e-4 * length * promised - rounding, math.inf
                 if is_last or length < 1:
                     reached = kernel(trial, data, settings, value_only, hessian)
@@ -156,12 +158,23 @@ def climb(
     return heights, converged
 
 
+def _climb_compiled(kernel: Kernel, *rest: Any) -> tuple[Floats, Floats]:
+    return _compiled_climb()(_pointer(kernel), *rest)
+
+
 @cache
 def _compiled_climb() -> Callable[..., tuple[Floats, Floats]]:
     """Compile `climb`. With the kernel's type spelled out, one copy on disk serves any kernel."""
-    kernel = types.FunctionType(types.float64(VECTOR, TABLE, VECTOR, VECTOR, TABLE))
     walls = (VECTOR, VECTOR, TABLE, VECTOR)
     run: Any = compiled_in_order(climb)
-    run.compile((kernel, TABLE, VECTOR, types.boolean, types.float64, TABLE, *walls, types.int64))
+    run.compile((KERNEL, TABLE, VECTOR, types.boolean, types.float64, TABLE, *walls, types.int64))
     run.disable_compile()
     return run  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=16)
+def _pointer(kernel: Any) -> Any:
+    """Look a kernel's address up once. numba would at each call, for a tenth of a short fit."""
+    pointer: Any = CompileResultWAP(kernel.get_compile_result(KERNEL.signature))
+    pointer._numba_type_ = KERNEL
+    return pointer

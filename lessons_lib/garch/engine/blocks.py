@@ -19,11 +19,13 @@ WIDTHS = (5, 6, 8)
 class Block:
     """Some of `size` parameters, each in a lane of the jets. With none, a pass is on floats.
 
-    ``lanes`` has one more entry than there are parameters, which stands for every constant.
+    ``lanes`` has one more entry than there are parameters, which stands for every constant. The
+    last `aside` parameters do not reach the mean or the variance, whose jets may be narrower.
     """
 
-    def __init__(self, size: int, chosen: list[int]) -> None:
-        self.width = min(w for w in WIDTHS if w >= min(size, WIDTHS[-1])) if chosen else 0
+    def __init__(self, size: int, chosen: list[int], aside: int = 0) -> None:
+        self.width = _width(size) if chosen else 0
+        self.widths = (_width(size - aside) if 0 < size == len(chosen) else self.width, self.width)
         self.chosen, self.lanes = np.array(chosen, dtype=np.intp), np.full(size + 1, -1, np.intp)
         self.lanes[self.chosen] = range(len(chosen))
         self._pairs = np.ix_(self.chosen, self.chosen)
@@ -31,11 +33,11 @@ class Block:
         self._hessian = triangle(self.width)[: len(chosen), : len(chosen)]
 
     def row_of(self, jet: Jet) -> Floats:
-        """Lay this block of a jet out as the loop keeps a number."""
+        """Lay this block of a jet out as the loop keeps its state."""
         row = np.zeros(row_length(self.width))
         row[0], row[self._gradient] = jet.value, jet.gradient[self.chosen]
         row[self._hessian] = jet.hessian[self._pairs]
-        return row
+        return row[: row_length(self.widths[0])]
 
     def fill(self, jet: Jet, row: Floats) -> None:
         """Copy a number of the loop's into this block of a jet."""
@@ -47,17 +49,21 @@ FLOATS = Block(0, [])
 
 
 @cache
-def gradient_blocks(size: int) -> list[Block]:
+def gradient_blocks(size: int, aside: int) -> list[Block]:
     """Cover each parameter once."""
-    return [Block(size, group) for group in _groups(size, WIDTHS[-1])]
+    return [Block(size, group, aside) for group in _groups(size, WIDTHS[-1])]
 
 
 @cache
-def hessian_blocks(size: int) -> list[Block]:
+def hessian_blocks(size: int, aside: int) -> list[Block]:
     """Cover each pair of parameters: split them into groups of half a jet, and pair those."""
     if size <= WIDTHS[-1]:
-        return gradient_blocks(size)
+        return gradient_blocks(size, aside)
     return [Block(size, a + b) for a, b in combinations(_groups(size, WIDTHS[-1] // 2), 2)]
+
+
+def _width(size: int) -> int:
+    return min(width for width in WIDTHS if width >= min(size, WIDTHS[-1]))
 
 
 def _groups(size: int, most: int) -> list[list[int]]:

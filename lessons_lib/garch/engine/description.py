@@ -119,7 +119,7 @@ class Description(Fixable):
         """The shocks, whatever their shape."""
         return shocks_of(self.dist)
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The name of the variance, with what the options add. -M is in-mean, and -X regressors."""
         parts = [options.arma_name(self.mean_equation) + self.variance_name]

@@ -21,6 +21,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from numba import types
+from numba.cpython.unsafe.tuple import tuple_setitem
 
 from lessons_lib.estimation.shocks import Shocks
 from lessons_lib.runtime.compiling import (
@@ -70,12 +71,19 @@ class Variance(NamedTuple):
 @cache
 def data_loop(
     variance: Variance, shocks: type[Shocks] | None, has_ma: bool, in_mean: str | None,
-    blurred: bool, width: int,
+    blurred: bool, widths: tuple[int, int],
 ) -> Callable[..., float]:  # fmt: skip
-    """Compile the loop for jets of this `width`, or 0 for floats. Without `shocks` it filters."""
-    variable, load, store, store_gradient, steepness, value = numbers(width)
+    """Compile the loop. Without `shocks` it only filters.
+
+    `widths` are those of the jets of the equations and of the density, or zeros for floats. The
+    first are narrower, and so faster, if they leave out the shape of the shocks.
+    """
+    width, full_width = widths
+    (variable, load, store, _, steepness, value), full = numbers(width), numbers(full_width)
+    store_score, store_total = full.store_gradient, full.store
     count, states, logarithmic = variance.weights, variance.states, variance.logarithmic
-    usual, has_first = variance.usual_shock, variance.first_state is not None
+    usual, nested = variance.usual_shock, variance.nested
+    has_first = variance.first_state is not None
     scored, has_premium = shocks is not None, in_mean is not None
     by_variance, by_volatility = in_mean == "variance", in_mean == "volatility"
     weights_at, state_in, as_state = (
@@ -88,8 +96,8 @@ def data_loop(
         first_state = compiled_equation(variance.first_state)
     if shocks is not None:
         log_density, constants = map(compiled_equation, (shocks.log_density, shocks.constants))
-        shape_at = variables(width, len(shocks.parameters))
-        across = _blurred(log_density, f"{shocks.__name__}_{width}", value)
+        shape_at = variables(full_width, len(shocks.parameters))
+        across = _blurred(log_density, f"{shocks.__name__}_{width}_{full_width}", value)
 
     def run(
         inputs: Floats, lanes: Ints, y: Floats, mean_x: Floats, variance_x: Floats, state: Floats,
@@ -123,12 +131,12 @@ def data_loop(
                 for k in range(states):
                     store((up[k] + down[k]) / 2, state, lag + k)
 
+        now, latest = state_in(state, 0), weights_at(inputs, lanes, at_weights)
         loglik, sensitivity = 0.0, 0.0
         for t in range(len(y)):
             for i in range(variance_x.shape[1]):
                 push = variable(inputs, lanes, at_slopes + i) * variance_x[t, i]
-                store(load(state, 0) + push, state, 0)
-            now = state_in(state, 0)
+                now = tuple_setitem(now, 0, now[0] + push)  # type: ignore[call-arg]
             h, log_h = (math.exp(now[0]), now[0]) if logarithmic else (now[0], math.log(now[0]))
 
             mean = load(echo, 0) if has_ma else 0.0
@@ -147,25 +155,28 @@ def data_loop(
                 if logarithmic:
                     sensitivity += steepness(log_h)
                 if width and keep:
-                    store_gradient(term, days, t)
+                    store_score(term, days, t)
             elif keep:
                 days[0, t], days[1, t] = mean, value(h)
 
             if has_ma:
                 for j in range(len(echo) - 1):
                     store(load(echo, j + 1) + variable(inputs, lanes, at_ma + j) * e, echo, j)
-            for lag in range(lags):
-                after = moved(
-                    e, now, weights_at(inputs, lanes, at_weights + lag * count), state, lag
-                )
-                for k in range(states):
-                    store(after[k], state, lag + k)
-        store(loglik, total, 0)
+            tomorrow = moved(e, now, latest, state, 0)
+            if nested:
+                for lag in range(1, lags):
+                    weights = weights_at(inputs, lanes, at_weights + lag * count)
+                    store(moved(e, now, weights, state, lag)[0], state, lag)
+            now = tomorrow
+
+        for k in range(states):
+            store(now[k], state, k)
+        store_total(loglik, total, 0)
         return sensitivity
 
     flags = (types.boolean, types.boolean)
     signature = (VECTOR, INDICES, VECTOR, *[TABLE] * 4, *flags, TABLE, TABLE)
-    parts = (_label(variance), shocks and shocks.__name__, has_ma, in_mean, blurred, width)
+    parts = (_label(variance), shocks and shocks.__name__, has_ma, in_mean, blurred, *widths)
     keep = is_own(variance.step) and (shocks is None or is_own(shocks))
     return compiled_variant(run, "_".join(map(str, parts)), keep, signature)
 

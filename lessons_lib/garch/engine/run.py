@@ -63,6 +63,7 @@ class Run:
         self.model, self.mean, skipped = model, model.mean_equation, model.conditioned_on
         mean_x, self.variance_x = model.regressor_rows(first_day + skipped, len(y) - skipped)
         self.y, self.design = np.array(y[skipped:], dtype=float), self.mean.design(y, mean_x)
+        self._with_the_scores: dict[bytes, Jet] = {}  # robust errors need both at one point
 
     @classmethod
     def of_no_days(cls, model: GarchType) -> Run:
@@ -90,7 +91,8 @@ class Run:
 
     def derivatives(self, theta: Floats) -> Derivatives:
         """Compute the log-likelihood with its gradient and Hessian."""
-        jet = self._total_jet(self._parts, theta, self.presample_jet(theta))
+        jet = self._with_the_scores.get(theta.tobytes())
+        jet = jet or self._total_jet(self._parts, theta, self.presample_jet(theta))
         return jet.value, jet.gradient, jet.hessian
 
     def blurred_curvature(self, theta: Floats) -> Floats:
@@ -101,17 +103,20 @@ class Run:
     def scores(self, theta: Floats) -> Floats:
         """Compute each day's gradient, with a row for each parameter."""
         before, scores = self.presample_jet(theta), np.empty((len(theta), len(self.y)))
-        for block in gradient_blocks(len(theta)):
+        blocks, jet = gradient_blocks(len(theta), self._aside), Jet.constant(0.0, len(theta))
+        for block in blocks:
             memory = self._memory(self._parts, block.row_of(before))
             days = np.empty((len(self.y), vectors(block.width)[0]))
-            self._pass(self._parts, theta, block, memory, days)
+            block.fill(jet, self._pass(self._parts, theta, block, memory, days)[0])
             scores[block.chosen] = days.T[: len(block.chosen)]
+        if len(blocks) == 1:
+            self._with_the_scores = {theta.tobytes(): jet}
         return scores
 
     def jets_can_follow(self) -> bool:
         """Tell whether the model's functions compile for jets. For floats they must."""
-        blocks = gradient_blocks(len(self.model.parameters))
-        return not blocks or _compiles(*self._variant(self._parts), blocks[0].width)
+        blocks = gradient_blocks(len(self.model.parameters), self._aside)
+        return not blocks or _compiles(*self._variant(self._parts), blocks[0].widths)
 
     def presample(self, theta: Floats) -> float:
         """Compute the state's value before the first observation."""
@@ -121,8 +126,7 @@ class Run:
         if not isinstance(rule, str):
             variance = float(rule)
         elif self.mean.is_regression:
-            e = self.residuals(theta)
-            variance = float(e @ e) / len(e)
+            variance = self._parabola(theta)[0]
         else:
             variance = self._mean_square(self._total(self._squares, theta, self._still))
         return float(np.log(variance)) if self.model.variance_equation.logarithmic else variance
@@ -135,11 +139,13 @@ class Run:
             return level if isinstance(level, Jet) else Jet.constant(level, size)
         if not isinstance(rule, str):
             variance = Jet.constant(float(rule), size)
-        elif self.mean.is_regression:  # a mean of squares, which is a parabola in the coefficients
-            e, count = self.residuals(theta), self.design.shape[1]
-            variance = Jet.constant(float(e @ e) / len(e), size)
-            variance.gradient[:count] = e @ self.design * (-2 / len(e))
-            variance.hessian[:count, :count] = self._curvature
+        elif self.mean.is_regression:
+            (value, gradient), count = self._parabola(theta), self.design.shape[1]
+            variance = Jet.constant(value, size)
+            variance.gradient[:count], variance.hessian[:count, :count] = (
+                gradient,
+                self._expansion[3],
+            )
         else:
             still = Jet.constant(self._still, size)
             variance = self._mean_square(self._total_jet(self._squares, theta, still))
@@ -159,6 +165,13 @@ class Run:
         )
 
     @cached_property
+    def _aside(self) -> int:
+        """The number of shape parameters, unless they reach the pre-sample value."""
+        shocks = self.model.shock_family
+        reach_it = self.model.presample == "unconditional" and not shocks.symmetric
+        return 0 if reach_it else len(shocks.parameters)
+
+    @cached_property
     def _squares(self) -> Parts:
         """The parts that find the residuals of a mean that feeds on itself."""
         places = self.model.input_places
@@ -171,8 +184,20 @@ class Run:
         return float(self.y.var() or self.y[0] ** 2 or 1.0) if self.mean.in_mean else 1.0
 
     @cached_property
-    def _curvature(self) -> Floats:
-        return self.design.T @ self.design * (2 / len(self.y))
+    def _expansion(self) -> tuple[Floats, float, Floats, Floats]:
+        """A point, and there the mean squared residual with its slopes and its curvature."""
+        n, point = len(self.y), np.zeros(self.design.shape[1])
+        if self.mean.constant:  # from the mean, so that a large one cancels no digits
+            point[0] = self.y.sum() / n
+        e, columns = self.residuals(point), self.design.T
+        return point, float(e @ e) / n, columns @ e * (-2 / n), columns @ self.design * (2 / n)
+
+    def _parabola(self, theta: Floats) -> tuple[float, Floats]:
+        """Give the mean squared residual of a regression, and its slopes, without the data."""
+        point, value, slopes, curvature = self._expansion
+        way = theta[: len(point)] - point
+        turn = curvature @ way
+        return value + float((slopes + turn / 2) @ way), slopes + turn
 
     def _mean_square(self, total: Any) -> Any:
         """Undo the loop's scaling by the variance."""
@@ -185,7 +210,7 @@ class Run:
     def _total_jet(self, parts: Parts, theta: Floats, before: Jet) -> Jet:
         size, sensitivity = len(theta), 0.0
         jet = Jet(0.0, np.empty(size), np.empty((size, size)))
-        for block in hessian_blocks(size):
+        for block in hessian_blocks(size, self._aside):
             memory = self._memory(parts, block.row_of(before))
             row, steepness = self._pass(parts, theta, block, memory)
             block.fill(jet, row)
@@ -220,7 +245,7 @@ class Run:
         lanes = block.lanes.take(parts.places, mode="clip")  # the constants all get the last
         variance_x = np.empty((len(self.y), 0)) if parts.shocks is Squares else self.variance_x
         total = np.empty((1, row_length(block.width)))
-        sensitivity = data_loop(*self._variant(parts), block.width)(
+        sensitivity = data_loop(*self._variant(parts), block.widths)(
             inputs, lanes, self.y, self.design, variance_x,
             *memory, fresh, days is not None, total if days is None else days, total,
         )  # fmt: skip

@@ -43,8 +43,7 @@ class GJR(GARCH):
     @staticmethod
     def step(e: Any, h: Any, omega: Any, alpha: Any, gamma: Any, beta: Any) -> Any:  # type: ignore[override]
         """Compute tomorrow's variance. With more lags, the older ones take the place of omega."""
-        weight = alpha + gamma if e < 0 else alpha
-        return omega + weight * e**2 + beta * h
+        return omega + (alpha + gamma * (e < 0)) * e**2 + beta * h
 
     @cached_property
     def walls(self) -> tuple[Wall | Constraint, ...]:

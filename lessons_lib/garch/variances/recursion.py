@@ -165,7 +165,7 @@ def _checked(kind: Any) -> Variance:
         step, len(names), len(states), first_state, smooth=False, continuous=continuous
     )
     try:
-        data_loop(variance, None, False, None, False, 0)
+        data_loop(variance, None, False, None, False, (0, 0))
     except NumbaError as error:
         wanted = "one number" if len(states) == 1 else f"the tuple ({', '.join(states)})"
         raise ValueError(

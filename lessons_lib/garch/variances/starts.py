@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from lessons_lib.estimation.shocks import log_densities
+from lessons_lib.estimation.shocks.student import StudentT
 from lessons_lib.runtime.arithmetic import LOG_2PI
 from lessons_lib.series.arrays import Floats
 
@@ -46,17 +46,24 @@ def garch_starts(
     starts[:, 1:] = weights
     if exponential:
         starts[:, 0] = (1 - weights[:, 2 * counts[0] :].sum(axis=1)) * math.log(variance)
-        if not thorough:  # the likeliest start leans as the data do, which saves half of the climb
-            lean = float(residuals[:-1] @ np.abs(residuals[1:])) / (n * variance)
-            starts[0, 1 + counts[0]] = min(max(2 * lean, -0.12), 0.12)
     else:
         starts[:, 0] = (1 - weights.sum(axis=1)) * variance
+    if counts[1] and not thorough:  # the likeliest start leans as the data do: half of the climb
+        lean = float(residuals[:-1] @ np.abs(residuals[1:])) / (n * variance)
+        if exponential:
+            starts[0, 1 + counts[0]] = min(max(2 * lean, -0.12), 0.12)
+        else:
+            moved = starts[0, 1] * min(max(-12 * lean, -0.9), 0.9)  # from all shocks to the falls
+            starts[0, 1], starts[0, 1 + counts[0]] = starts[0, 1] - moved, 2 * moved
     if has_outlier or counts[2] > 1 or (fat_tails and thorough):
         return starts, math.inf
     constant = -n / 2 * (LOG_2PI + math.log(variance) + 1)
     if fat_tails:
         for nu, share in FAT_TAILS:
-            constant = max(constant, log_densities(residuals, share * variance, nu).sum())
+            terms = StudentT.log_density(
+                residuals * (share * variance) ** -0.5, nu, *StudentT.constants(nu)
+            )
+            constant = max(constant, terms.sum() - n / 2 * math.log(share * variance))
     return starts, DECISIVE_GAIN + constant
 
 
