@@ -23,8 +23,8 @@ def covariance(likelihood: Likelihood, region: Region, theta: Floats, kind: str)
     if not len(theta):
         return np.empty((0, 0))
     # The scores come first, as the pass that gives them may leave the Hessian behind.
-    meat = np.empty((0, 0)) if kind == "hessian" else _outer_product(likelihood, theta)
-    bread = meat if kind == "opg" else -likelihood.derivatives(theta)[2]
+    meat = None if kind == "hessian" else _outer_product(likelihood, theta)
+    bread = meat if kind == "opg" and meat is not None else -likelihood.derivatives(theta)[2]
     if not np.isfinite(bread).all():
         return np.full_like(bread, np.nan)
     inverse = _inverse(bread)
@@ -34,7 +34,7 @@ def covariance(likelihood: Likelihood, region: Region, theta: Floats, kind: str)
         if reduced is None:
             return np.full_like(bread, np.nan)
         inverse = along @ reduced @ along.T
-    if kind != "robust":
+    if kind == "opg" or meat is None:
         return inverse
     return inverse @ meat @ inverse if np.isfinite(meat).all() else np.full_like(meat, np.nan)
 

@@ -8,5 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.intp]
 SeriesLike: TypeAlias = pd.Series | Floats | Sequence[float]

@@ -57,9 +57,8 @@ class SVState(State):
     def predictive(self) -> Predictive:
         """Mix the shocks over the whole belief about tomorrow's variance."""
         (x,), (weights,) = self.tomorrow.support(slice(-1, None))
-        return Predictive(
-            self.centre, np.exp(x), weights / weights.sum(), normal_or_t(self.point[4])
-        )
+        *_, nu = self.point
+        return Predictive(self.centre, np.exp(x), weights / weights.sum(), normal_or_t(nu))
 
 
 class KalmanState(SVState):

@@ -6,14 +6,14 @@ import numpy as np
 
 from lessons_lib.estimation.optimisers.newton_step import newton_step
 from lessons_lib.estimation.optimisers.problem import Optimum, Problem
-from lessons_lib.series.arrays import Floats
+from lessons_lib.series.arrays import Bools, Floats
 
 
-def climb_within_curves(problem: Problem, points: Floats, iterations: int) -> tuple[Floats, Floats]:
-    """Move each row of `points` to the top of its hill; return the heights, and 1 if converged."""
+def climb_within_curves(problem: Problem, points: Floats, iterations: int) -> tuple[Floats, Bools]:
+    """Move each row of `points` to the top of its hill; return the heights, and which converged."""
     ends = [_climb(problem, theta, iterations) for theta in points]
     points[:] = [end.theta for end in ends]
-    return np.array([end.value for end in ends]), np.array([float(end.converged) for end in ends])
+    return np.array([end.value for end in ends]), np.array([end.converged for end in ends])
 
 
 def _climb(problem: Problem, theta: Floats, iterations: int) -> Optimum:

@@ -18,7 +18,7 @@ from lessons_lib.estimation.optimisers.newton_step import WORK, dot, newton_step
 from lessons_lib.estimation.optimisers.problem import Optimum, Problem
 from lessons_lib.estimation.optimisers.region import TOUCHING
 from lessons_lib.runtime.compiling import TABLE, VECTOR, compiled_in_order, helper
-from lessons_lib.series.arrays import Floats
+from lessons_lib.series.arrays import Bools, Floats
 from lessons_lib.series.options import check_count
 
 SAME_PEAK = 0.005  # in log-likelihood, and in each parameter
@@ -91,7 +91,7 @@ class Newton:
 
 @helper
 def is_known(
-    peaks: Floats, heights: Floats, converged: Floats, theta: Floats, step: Floats, expected: float
+    peaks: Floats, heights: Floats, converged: Bools, theta: Floats, step: Floats, expected: float
 ) -> bool:
     """Tell whether a step heads for the place and the height of an earlier climb's peak."""
     for row in range(len(peaks)):
@@ -107,14 +107,14 @@ def is_known(
 def climb(
     kernel: Kernel, data: Floats, settings: Floats, smooth: bool, small_gain: float, points: Floats,
     lower: Floats, upper: Floats, normals: Floats, limits: Floats, iterations: int,
-) -> tuple[Floats, Floats]:  # fmt: skip
-    """Move each row of `points` to the top of its hill; return the heights, and 1 if converged.
+) -> tuple[Floats, Bools]:  # fmt: skip
+    """Move each row of `points` to the top of its hill; return the heights, and which converged.
 
     Each iteration proposes Newton's step, and shortens it until the log-likelihood really rises.
     Near the top of a surface that is not `smooth`, it soon gives up: `follow_crease` does better.
     """
     count, size = points.shape
-    heights, converged = np.empty(count), np.zeros(count)
+    heights, converged = np.empty(count), np.zeros(count, np.bool_)
     trial, gradient, hessian = np.empty(size), np.empty(size), np.empty((size, size))
     value_only = gradient[:0]  # see `Kernel`
     for row in range(count):
@@ -158,12 +158,12 @@ def climb(
     return heights, converged
 
 
-def _climb_compiled(kernel: Kernel, *rest: Any) -> tuple[Floats, Floats]:
+def _climb_compiled(kernel: Kernel, *rest: Any) -> tuple[Floats, Bools]:
     return _compiled_climb()(_pointer(kernel), *rest)
 
 
 @cache
-def _compiled_climb() -> Callable[..., tuple[Floats, Floats]]:
+def _compiled_climb() -> Callable[..., tuple[Floats, Bools]]:
     """Compile `climb`. With the kernel's type spelled out, one copy on disk serves any kernel."""
     walls = (VECTOR, VECTOR, TABLE, VECTOR)
     run: Any = compiled_in_order(climb)

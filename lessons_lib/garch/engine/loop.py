@@ -200,7 +200,7 @@ def path_loop(variance: Variance) -> Callable[..., None]:
                 h[path, t] = math.exp(now[0]) if logarithmic else now[0]
                 e = math.sqrt(h[path, t]) * z[path, t]
                 for lag in range(len(state) - states + 1):
-                    after = moved(e, now, weights_at(weights, weights, lag * count), state, lag)
+                    after = moved(e, now, weights_at(weights, None, lag * count), state, lag)
                     for k in range(states):
                         state[lag + k, 0] = after[k]
 

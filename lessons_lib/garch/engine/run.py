@@ -42,6 +42,23 @@ class Parts(NamedTuple):
     blurred: bool = False
 
 
+class Parabola(NamedTuple):
+    """A regression's mean squared residual, by its value and derivatives at one `point`."""
+
+    point: Floats
+    value: float
+    slopes: Floats
+    curvature: Floats
+
+    def at(self, theta: Floats) -> Parabola:
+        """Move to the coefficients with which `theta` begins. That needs no data."""
+        point = theta[: len(self.point)]
+        way = point - self.point
+        turn = self.curvature @ way
+        value = self.value + float((self.slopes + turn / 2) @ way)
+        return Parabola(point, value, self.slopes + turn, self.curvature)
+
+
 class Squares(Shocks):
     """No density: with it and a variance that stands still, the loop adds up squared residuals."""
 
@@ -107,7 +124,8 @@ class Run:
         for block in blocks:
             memory = self._memory(self._parts, block.row_of(before))
             days = np.empty((len(self.y), vectors(block.width)[0]))
-            block.fill(jet, self._pass(self._parts, theta, block, memory, days)[0])
+            total, _ = self._pass(self._parts, theta, block, memory, days)
+            block.fill(jet, total)
             scores[block.chosen] = days.T[: len(block.chosen)]
         if len(blocks) == 1:
             self._with_the_scores = {theta.tobytes(): jet}
@@ -126,7 +144,7 @@ class Run:
         if not isinstance(rule, str):
             variance = float(rule)
         elif self.mean.is_regression:
-            variance = self._parabola(theta)[0]
+            variance = self._parabola.at(theta).value
         else:
             variance = self._mean_square(self._total(self._squares, theta, self._still))
         return float(np.log(variance)) if self.model.variance_equation.logarithmic else variance
@@ -140,11 +158,11 @@ class Run:
         if not isinstance(rule, str):
             variance = Jet.constant(float(rule), size)
         elif self.mean.is_regression:
-            (value, gradient), count = self._parabola(theta), self.design.shape[1]
-            variance = Jet.constant(value, size)
+            here, count = self._parabola.at(theta), self.design.shape[1]
+            variance = Jet.constant(here.value, size)
             variance.gradient[:count], variance.hessian[:count, :count] = (
-                gradient,
-                self._expansion[3],
+                here.slopes,
+                here.curvature,
             )
         else:
             still = Jet.constant(self._still, size)
@@ -184,20 +202,12 @@ class Run:
         return float(self.y.var() or self.y[0] ** 2 or 1.0) if self.mean.in_mean else 1.0
 
     @cached_property
-    def _expansion(self) -> tuple[Floats, float, Floats, Floats]:
-        """A point, and there the mean squared residual with its slopes and its curvature."""
+    def _parabola(self) -> Parabola:
         n, point = len(self.y), np.zeros(self.design.shape[1])
         if self.mean.constant:  # from the mean, so that a large one cancels no digits
             point[0] = self.y.sum() / n
-        e, columns = self.residuals(point), self.design.T
-        return point, float(e @ e) / n, columns @ e * (-2 / n), columns @ self.design * (2 / n)
-
-    def _parabola(self, theta: Floats) -> tuple[float, Floats]:
-        """Give the mean squared residual of a regression, and its slopes, without the data."""
-        point, value, slopes, curvature = self._expansion
-        way = theta[: len(point)] - point
-        turn = curvature @ way
-        return value + float((slopes + turn / 2) @ way), slopes + turn
+        e, rows = self.residuals(point), self.design.T
+        return Parabola(point, float(e @ e) / n, rows @ e * (-2 / n), rows @ self.design * (2 / n))
 
     def _mean_square(self, total: Any) -> Any:
         """Undo the loop's scaling by the variance."""
@@ -205,7 +215,8 @@ class Run:
 
     def _total(self, parts: Parts, theta: Floats, before: float) -> float:
         memory = self._memory(parts, np.array([before]))
-        return float(self._pass(parts, theta, FLOATS, memory)[0][0])
+        (total,), _ = self._pass(parts, theta, FLOATS, memory)
+        return float(total)
 
     def _total_jet(self, parts: Parts, theta: Floats, before: Jet) -> Jet:
         size, sensitivity = len(theta), 0.0

@@ -44,7 +44,8 @@ class Evening(State):
         y = np.append(self.recent, value)
         run = Run(self.model, y, self.day - len(self.recent))
         self.recent, self.day = y[1:], self.day + 1
-        _require_positive(run.filter(self.theta, self.memory)[0][1], self.memory)
+        (_, h), _ = run.filter(self.theta, self.memory)
+        _require_positive(h, self.memory)
 
     def pushes(self, steps: int) -> Floats:
         """Compute what the regressors add to the variance equation on each day to come."""
