@@ -37,7 +37,7 @@ from lessons_lib.genetic.binary import BinaryGA
 from lessons_lib.genetic.real import RealGA
 from lessons_lib.runtime.moved import keep_old_places
 from lessons_lib.series.bundled import list_datasets, load_dataset
-from lessons_lib.series.regressors import calendar
+from lessons_lib.series.dummies import calendar
 from lessons_lib.series.returns import log_returns
 from lessons_lib.sv.model import SV
 from lessons_lib.sv.state_space import StateSpace

@@ -133,6 +133,17 @@ def test_a_jump_is_told_from_a_kink(step, jumps):
     assert has_jump(step, 1, [0.1, 0.0]) == jumps
 
 
+def test_a_step_borrowed_from_the_library_is_not_taken_for_the_librarys_model(dem_gbp):
+    class Borrowed(ll.Recursion):
+        state_names, step = ("log_h",), staticmethod(ll.EGARCH.step)
+        variance_parameters = tuple(map(ll.Parameter, ["omega", "alpha", "gamma", "beta"]))
+        guess = (0.5, 0.0, 0.0, 0.5)
+
+    theta, y = np.array([0.0, 0.5, 0.0, 0.0, 0.5]), dem_gbp.to_numpy()
+    assert ll.EGARCH().moments(theta, y)[1][-1] == pytest.approx(math.e)
+    assert Borrowed().moments(theta, y)[1][-1] == pytest.approx(1.0)  # here the state is h itself
+
+
 COMPONENT = {"mu": 0.0, "omega": 0.003, "rho": 0.99, "phi": 0.03, "alpha": 0.1, "beta": 0.7}
 
 

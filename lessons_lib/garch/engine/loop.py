@@ -16,6 +16,7 @@ the mean's MA terms.
 """
 
 import math
+import zlib
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
@@ -86,12 +87,8 @@ def data_loop(
     has_first = variance.first_state is not None
     scored, has_premium = shocks is not None, in_mean is not None
     by_variance, by_volatility = in_mean == "variance", in_mean == "volatility"
-    weights_at, state_in, as_state = (
-        variables(width, count),
-        rows(width, states),
-        as_tuple(width, states),
-    )
-    moved = _mover(variance, width)
+    weights_at, state_in = variables(width, count), rows(width, states)
+    as_state, moved = as_tuple(width, states), _mover(variance, width)
     if variance.first_state is not None:
         first_state = compiled_equation(variance.first_state)
     if shocks is not None:
@@ -124,10 +121,8 @@ def data_loop(
             size = usual * (math.exp(before[0] / 2) if logarithmic else math.sqrt(before[0]))
             for lag in range(lags - 1, -1, -1):
                 weights = weights_at(inputs, lanes, at_weights + lag * count)
-                up, down = (
-                    moved(size, before, weights, state, lag),
-                    moved(-size, before, weights, state, lag),
-                )
+                up = moved(size, before, weights, state, lag)
+                down = moved(-size, before, weights, state, lag)
                 for k in range(states):
                     store((up[k] + down[k]) / 2, state, lag + k)
 
@@ -177,7 +172,7 @@ def data_loop(
     flags = (types.boolean, types.boolean)
     signature = (VECTOR, INDICES, VECTOR, *[TABLE] * 4, *flags, TABLE, TABLE)
     parts = (_label(variance), shocks and shocks.__name__, has_ma, in_mean, blurred, *widths)
-    keep = is_own(variance.step) and (shocks is None or is_own(shocks))
+    keep = _is_own(variance) and (shocks is None or is_own(shocks))
     return compiled_variant(run, "_".join(map(str, parts)), keep, signature)
 
 
@@ -205,7 +200,7 @@ def path_loop(variance: Variance) -> Callable[..., None]:
                         state[lag + k, 0] = after[k]
 
     signature = (VECTOR, VECTOR, *[TABLE] * 4)
-    return compiled_variant(simulate, _label(variance), is_own(variance.step), signature)
+    return compiled_variant(simulate, _label(variance), _is_own(variance), signature)
 
 
 @cache
@@ -241,5 +236,16 @@ def _blurred(log_density: Callable[..., Any], label: str, value: Any) -> Callabl
 
 
 def _label(variance: Variance) -> str:
-    """Name one of the library's own equations, for the cache."""
-    return f"{variance.step.__qualname__}{'_nested' if variance.nested else ''}"
+    """Name an equation and all that it is compiled with, for the cache."""
+    options = (
+        variance.weights,
+        variance.states,
+        variance.nested,
+        variance.logarithmic,
+        variance.usual_shock,
+    )
+    return f"{variance.step.__qualname__}_{zlib.crc32(repr(options).encode()):x}"
+
+
+def _is_own(variance: Variance) -> bool:
+    return is_own(variance.step) and variance.first_state is None
