@@ -41,7 +41,7 @@ def fit_all(models: Iterable[Model], y: SeriesLike, *, x: Table | None = None) -
     series = sample.labelled(sample.values, sample.name)
     skipped = max((model.conditioned_on for model in models), default=0)
     sample.require_length(skipped + 1, f"a mean with {skipped} lags")
-    columns = list(dict.fromkeys(name for model in models for name in model.x_columns))
+    columns = all_x_columns(models)
     sample = with_regressors(sample, x, columns, "fit_all's list of models")
     table = pd.DataFrame(sample.x, sample.index, columns)
     fits = []
@@ -49,6 +49,11 @@ def fit_all(models: Iterable[Model], y: SeriesLike, *, x: Table | None = None) -
         days = slice(skipped - model.conditioned_on, None)
         fits.append(fit_with(model, series.iloc[days], table.iloc[days]))
     return fits
+
+
+def all_x_columns(models: Iterable[Model]) -> list[str]:
+    """List the regressors that any of the models names, each once."""
+    return list(dict.fromkeys(name for model in models for name in model.x_columns))
 
 
 def fit_with(

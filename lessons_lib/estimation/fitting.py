@@ -37,10 +37,8 @@ def estimate(
     model: Model, sample: Sample, optimizer: AnyOptimizer | None, start: Params | None
 ) -> Fit:
     """Do the work of `Model.fit`."""
-    optimizer, free = (
-        _chosen(model, optimizer, start),
-        len(model.parameters) - len(model.held_values),
-    )
+    optimizer = _chosen(model, optimizer, start)
+    free = len(model.parameters) - len(model.held_values)
     least = OBSERVATIONS_PER_PARAMETER * max(free, 1)
     sample.require_length(model.conditioned_on + least, f"a fit of {model.name}")
     sample.require_variation()

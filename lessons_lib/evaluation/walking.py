@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation.comparison import distinct_names
+from lessons_lib.estimation.comparison import all_x_columns, distinct_names
 from lessons_lib.estimation.model import Model
 from lessons_lib.estimation.optimisers.problem import AnyOptimizer
 from lessons_lib.estimation.reports.notes import LIKE_PRICES
@@ -157,7 +157,7 @@ def contest(
         listed.insert(0, EWMA())
     for model in listed:
         _require_model(model)
-    columns = list(dict.fromkeys(name for model in listed for name in model.x_columns))
+    columns = all_x_columns(listed)
     with_regressors(as_sample(y), x, columns, "the contest")  # any fault of x, before the long wait
     tables = [walk_forward(m, y, x=x if m.x_columns else None, **options) for m in listed]
     return dict(zip(distinct_names([model.name for model in listed]), tables, strict=True))

@@ -94,7 +94,7 @@ class Description(Fixable):
 
     @property
     def step_places(self) -> list[list[int]]:
-        """For each lag, which of `own_parameters`, and then of `step_constants`, ``step`` takes."""
+        """By lag, what ``step`` takes of `own_parameters`, then `step_constants`, then zero."""
         return [list(range(len(self.own_parameters) + len(self.step_constants)))]
 
     @property
@@ -147,6 +147,11 @@ class Description(Fixable):
         """The number of AR and MA coefficients that are not fixed."""
         lags = self.mean_equation._replace(constant=False, columns=(), in_mean=None)
         return sum(p.name not in self.held_values for p in lags.parameters)
+
+    @property
+    def presample_needs_shape(self) -> bool:
+        """Whether the shape of the shocks can reach the pre-sample value, by the falls' share."""
+        return self.presample == "unconditional" and not self.shock_family.symmetric
 
     @cached_property
     def kinked_parameters(self) -> tuple[str, ...]:
@@ -214,10 +219,8 @@ class Description(Fixable):
         if self._x is None:
             return z, units, standard
         sizes = np.array([math.hypot(typical_size(x), x.mean()) for x in self._x[: len(y)].T])
-        size_of, names = (
-            dict(zip(self.x_columns, sizes, strict=True)),
-            [p.name for p in self.parameters],
-        )
+        size_of = dict(zip(self.x_columns, sizes, strict=True))
+        names = [p.name for p in self.parameters]
         for prefix, columns in (("", self.mean_x), ("variance_", self.variance_x)):
             for column in columns:
                 units.matrix[names.index(prefix + column)] /= size_of[column]
@@ -243,10 +246,8 @@ class Description(Fixable):
                 f"{self.name} needs its regressors {list(self.x_columns)} on every day that it "
                 "runs through or forecasts. Pass x=, or attach them with with_x."
             )
-        rows, places = (
-            self._x[first : first + count],
-            list(map(self.x_columns.index, self.variance_x)),
-        )
+        rows = self._x[first : first + count]
+        places = [self.x_columns.index(name) for name in self.variance_x]
         return rows[:, : len(self.mean_x)], np.ascontiguousarray(rows[:, places])
 
     def variance_slopes(self, theta: Floats) -> Floats:
@@ -314,7 +315,7 @@ class Description(Fixable):
     def _weight_places(self) -> Ints:
         first, size = self.mean_equation.size, len(self.parameters)
         own = range(first, first + len(self.own_parameters))
-        places = np.array([*own, *range(size, size + len(self.step_constants))], dtype=np.intp)
+        places = np.array([*own, *range(size, size + len(self.step_constants) + 1)], dtype=np.intp)
         return places[np.array(self.step_places, dtype=np.intp).ravel()]
 
     def _slope(self, column: str) -> Parameter:

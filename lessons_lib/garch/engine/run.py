@@ -185,9 +185,7 @@ class Run:
     @cached_property
     def _aside(self) -> int:
         """The number of shape parameters, unless they reach the pre-sample value."""
-        shocks = self.model.shock_family
-        reach_it = self.model.presample == "unconditional" and not shocks.symmetric
-        return 0 if reach_it else len(shocks.parameters)
+        return 0 if self.model.presample_needs_shape else len(self.model.shock_family.parameters)
 
     @cached_property
     def _squares(self) -> Parts:

@@ -106,8 +106,7 @@ class GARCH(Lagged):
             )
         # For fewer parameters the loop is as fast. The linear kernel knows of no way from the
         # shape of the shocks to the variance.
-        shape_matters = self.presample == "unconditional" and not self.shock_family.symmetric
-        if len(self.parameters) > (6 if lags > 1 else 8) and not shape_matters:
+        if len(self.parameters) > (6 if lags > 1 else 8) and not self.presample_needs_shape:
             return fast.any_order(run, np.array([term[1:] for term in self._terms], dtype=np.intp))
         return None
 

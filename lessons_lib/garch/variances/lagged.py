@@ -106,11 +106,6 @@ class Lagged(GarchType):
             logarithmic=self.exponential, usual_shock=self.usual_shock, smooth=not self.exponential,
         )  # fmt: skip
 
-    @property
-    def step_constants(self) -> tuple[float, ...]:
-        """A zero, for the lags that one kind of weight lacks."""
-        return (0.0,)
-
     @cached_property
     def step_places(self) -> list[list[int]]:
         """For each lag: omega, its alpha, any gamma, and its beta."""
