@@ -24,3 +24,9 @@ gc.set_threshold(50_000, 20, 100)
 def _close_figures() -> Iterator[None]:
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def _forget_uploads(monkeypatch: pytest.MonkeyPatch) -> None:
+    """An explorer takes over the last one's upload, which here would be another test's."""
+    monkeypatch.setattr("lessons_lib.teaching.explorers.projects._UploadExplorer.latest", None)

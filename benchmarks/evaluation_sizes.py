@@ -1,7 +1,5 @@
 """How often the tests of forecasts reject the truth, on simulated GARCH returns."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
@@ -26,23 +24,6 @@ def samples(days, nu=None):
     """Pair each run's returns with its variances, after a burn-in."""
     y, h = garch(RUNS, BURN_IN + days, nu)
     return zip(y[:, BURN_IN:], h[:, BURN_IN:], strict=True)
-
-
-def regression(days, nu):
-    """Test the true variance by Mincer and Zarnowitz's regression."""
-    pvalues = []
-    for y, h in samples(days + STEPS - 1, nu):
-        table = pd.DataFrame({"actual": y, "variance": h})[:days]
-        ahead = 1 + (ALPHA + BETA) ** (STEPS - 1) * (h[:days] - 1)
-        far = pd.DataFrame({"actual": y[STEPS - 1 :], "variance": ahead})
-        pvalues.append(
-            {
-                "plain": ll.mincer_zarnowitz(table, weighted=False)["pvalue"],
-                "weighted": ll.mincer_zarnowitz(table)["pvalue"],
-                "weighted, horizon 10": ll.mincer_zarnowitz(far, horizon=STEPS)["pvalue"],
-            }
-        )
-    return (pd.DataFrame(pvalues) < 0.05).mean()
 
 
 def ten_days(days, level, shrink=1.0):
@@ -80,10 +61,8 @@ def confidence_set(days, nu):
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "With .* days at horizon")  # the fault that is measured here
     designs = [(days, nu) for days in (1000, 4000) for nu in (None, 6)]
     for experiment, cases in (
-        (regression, [(250, 6), *designs]),
         (confidence_set, [(250, 6), *designs]),
         (ten_days, [(1000, 0.01), (4000, 0.01), (4000, 0.05), (4000, 0.01, 0.8)]),
     ):

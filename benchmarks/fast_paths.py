@@ -1,4 +1,4 @@
-"""Time each fast path beside the engine's loop, which it must beat to earn its place.
+"""Time each fast path beside the general loop, which it must beat to earn its place.
 
 Run it with ``uv run python benchmarks/fast_paths.py``. It prints the table that docs/performance.md
 holds, and exits with 1 if a fast path is not at least 1.5 times as fast.
@@ -13,13 +13,27 @@ import pandas as pd
 from timing import milliseconds, versions
 
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.problem import Problem
-from lessons_lib.garch.engine.run import Run
-from lessons_lib.sv.grid import grid_filter
-from lessons_lib.sv.lanes import nearby_terms
+from lessons_lib.core.constraints import make_region
+from lessons_lib.core.likelihood import Likelihood
+from lessons_lib.data.sample import as_sample
+from lessons_lib.estimation.search import default_starts
+from lessons_lib.estimation.standardised import Standardised
+from lessons_lib.fast.grid_lanes import nearby_terms
+from lessons_lib.filters.grid import grid_filter
+from lessons_lib.optimise.problem import Problem
 
 LEAST, POPULATION = 1.5, 96
 Case = tuple[str, list[Callable[[Any], object]], Any]
+
+
+def both_ways(model: ll.Model, z: np.ndarray) -> list[Likelihood]:
+    """Give the likelihood with its accelerator, and without."""
+    return [model.objective(z), model.build_likelihood(as_sample(z))]
+
+
+def starts(model: ll.Model, z: np.ndarray) -> np.ndarray:
+    """Give the points from which a fit would set out."""
+    return default_starts(Standardised(model, as_sample(z))).points
 
 
 def cases(y: pd.Series) -> Iterator[Case]:
@@ -32,29 +46,31 @@ def cases(y: pd.Series) -> Iterator[Case]:
     }
     for path, models in passes.items():
         for model in models:
-            run = Run(model, z)
-            ways = [model.fast_path(run).derivatives, model.on_the_loop(run).derivatives]
-            yield f"`{path}` | a pass of {model.name} with its Hessian", ways, model.starts(z)[0][0]
+            ways = [each.derivatives for each in both_ways(model, z)]
+            yield f"`{path}` | a pass of {model.name} with its Hessian", ways, starts(model, z)[0]
     for model in (ll.GARCH(), ll.GJR()):
-        run, points = (
-            Run(model, z),
-            np.resize(model.starts(z)[0], (POPULATION, len(model.parameters))),
-        )
-        ways = [model.fast_path(run).scorer(), model.on_the_loop(run).scorer()]
+        points = np.resize(starts(model, z), (POPULATION, len(model.parameters)))
+        ways = [each.scorer() for each in both_ways(model, z)]
         yield f"`lanes` | a population of {POPULATION} of {model.name}", ways, points
+    for model in (ll.GARCH(dist="t"), ll.EGARCH()):
+        points = np.resize(starts(model, z), (POPULATION, len(model.parameters)))
+        likelihood = model.objective(z)
+        ways = [likelihood.scorer(), likelihood._replace(population=None).scorer()]
+        yield f"`garch_lanes` | a population of {POPULATION} of {model.name}", ways, points
 
     points = np.array([-0.6, 0.98, 0.18, 0, np.inf]) + np.linspace(0, 1e-4, 13)[:, np.newaxis]
     ways = [lambda at: nearby_terms(at, z), lambda at: [grid_filter(point, z) for point in at]]
-    yield "`sv/lanes` | the 13 points of a Hessian of exact SV", ways, points
+    yield "`grid_lanes` | the 13 points of a Hessian of exact SV", ways, points
 
-    model, short = ll.GARCH(), z[:500] / z[:500].std()
-    problem = Problem(model.objective(short), model.region, model.starts(short)[0])
-    kernel = problem.likelihood.kernel
-    from_python = problem._replace(
-        likelihood=problem.likelihood._replace(kernel=lambda *a: kernel(*a))
+    model, short = ll.GARCH(dist="t"), z[:500] / z[:500].std()
+    problem = Problem(
+        model.objective(short),
+        make_region(model.parameters, model.constraints),
+        starts(model, short),
     )
+    from_python = problem._replace(likelihood=problem.likelihood._replace(compiled=None))
     ways = [lambda _, p=p: ll.Newton().solve(p) for p in (problem, from_python)]
-    yield "compiled `climb` | the search for GARCH(1,1), n = 500", ways, None
+    yield "compiled `maximise` | the search for GARCH(1,1)-t, n = 500", ways, None
 
 
 def main() -> int:

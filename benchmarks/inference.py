@@ -12,6 +12,7 @@ from dataclasses import replace
 import pandas as pd
 
 import lessons_lib as ll
+from lessons_lib.core.specification import read_theta
 
 DAYS, LEVEL = 2000, 0.05
 GARCH = {"mu": 0.0, "omega": 0.05, "alpha1": 0.1, "beta1": 0.85}
@@ -71,7 +72,7 @@ def stability(model: ll.Model, jump: float = 1.0) -> Measure:
 
 def intervals(model: ll.Model, truth: Row) -> Measure:
     """Tell which intervals hold the truth. One that is undefined does not."""
-    long_run, params = pd.Series(model.long_run(model.read(truth))[:3]), pd.Series(truth)
+    long_run, params = pd.Series(model.long_run(read_theta(model, truth))[:3]), pd.Series(truth)
 
     def covers(y: pd.Series) -> Row:
         fit = model.fit(y)
@@ -91,7 +92,6 @@ ASYMMETRY = nested(ll.GARCH(), ll.GJR(), {"gamma1": 0})
 BOTH = nested(ll.GARCH(mean="zero"), ll.GJR(), {"mu": 0, "gamma1": 0})
 SECOND_LAG = nested(ll.GARCH(), ll.GARCH(2, 1), {"alpha2": 0})
 TWO_LAGS = nested(ll.ARCH(), ll.ARCH(3), {"alpha2": 0, "alpha3": 0})
-NO_ALPHA = nested(ll.GARCH(fixed={"alpha1": 0}), ll.GARCH(), {"alpha1": 0})
 # The model and the parameters that draw the series, what is done with each, and their number.
 EXPERIMENTS = {
     "gamma": (ll.GARCH(), GARCH, ASYMMETRY, 500),
@@ -99,7 +99,6 @@ EXPERIMENTS = {
     "alpha2": (ll.GARCH(), GARCH, SECOND_LAG, 500),
     "beta": (ll.ARCH(), ARCH, nested(ll.ARCH(), ll.GARCH(), {"beta1": 0}), 500),
     "alpha2-alpha3": (ll.ARCH(), ARCH, TWO_LAGS, 500),
-    "unidentified": (ll.ARCH(), ARCH | {"alpha1": 0.0}, NO_ALPHA, 500),
     "gamma-power": (ll.GJR(), GARCH | {"alpha1": 0.05, "gamma1": 0.1}, ASYMMETRY, 200),
     "alpha2-power": (ll.GARCH(2, 1), GARCH | {"alpha2": 0.1, "beta1": 0.75}, SECOND_LAG, 200),
     "tails": (ll.GARCH(), GARCH, tails, 200),

@@ -16,6 +16,7 @@ from joblib import Parallel, delayed
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
 import lessons_lib as ll
+from lessons_lib.core.constraints import make_region
 
 MISS = 0.01
 PERSISTENCES = (0.1, 0.4, 0.7, 0.85, 0.93, 0.97, 0.99, 0.999)
@@ -73,14 +74,18 @@ def strong(seed: int) -> np.ndarray:
 
 def is_allowed(model: ll.Model, z: np.ndarray, theta: np.ndarray) -> bool:
     """Tell whether a point keeps the model's limits, with a filter that forgets its start."""
-    region, exponent = model.region, model.lyapunov_exponent(z)
-    slacks = [*region.slack(theta), *(curve.slack(theta) for curve in region.curves)]
+    region = make_region(model.parameters, model.constraints)
+    exponent = model.objective(z).lyapunov_exponent
+    slacks = [*region.slack(theta), *(each.slack(theta) for each in region.nonlinear)]
     return bool(np.min(slacks) >= -1e-9) and (exponent is None or exponent(theta) <= 0)
 
 
 def best_peak(case: Case, z: np.ndarray) -> float:
     """Climb from every start on the grid, and return the greatest height reached."""
-    likelihood, region = case.model.objective(z), case.model.region
+    likelihood, region = (
+        case.model.objective(z),
+        make_region(case.model.parameters, case.model.constraints),
+    )
 
     def descend(theta: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient, _ = likelihood.derivatives(theta)
@@ -88,7 +93,7 @@ def best_peak(case: Case, z: np.ndarray) -> float:
         return (-value / len(z), -gradient / len(z)) if is_finite else (1e3, 0 * theta)
 
     limits = [LinearConstraint(region.normals, region.limits)]
-    limits += [NonlinearConstraint(curve.slack, 0, np.inf) for curve in region.curves]
+    limits += [NonlinearConstraint(each.slack, 0, np.inf) for each in region.nonlinear]
     options = {"bounds": Bounds(region.lower, region.upper), "constraints": limits, "tol": 1e-10}
     ends = [
         minimize(descend, [z.mean(), *case.start(a, b, k)], method="SLSQP", jac=True, **options).x

@@ -88,6 +88,15 @@ def bias(days=1000, points=2341):
         found = [ll.realised_variance(series, **options) for series in prices]
         print(options, *(f"{rv.mean():.3f} ({rv.std():.2f})" for rv in found), sep=" | ")
 
+    prices = pd.Series(np.exp(pure.ravel() / 100), stamps)
+    false = prices * np.where(rng.random(len(prices)) < 1 / points, 0.9, 1)
+    for clean in (True, False):
+        mean = ll.realised_variance(false, clean=clean).mean()
+        print(f"About one false tick of -10% a day, clean={clean}: {mean:.3f}")
+    filled = prices.where(rng.random(len(prices)) < 0.025).ffill().dropna()
+    means = (ll.realised_variance(filled, bipower=bipower).mean() for bipower in (False, True))
+    print("60 trades a day, in filled bars: RV {:.3f}, bipower {:.3f}".format(*means))
+
 
 def coverage(series=300, days=2000):
     """Print how often each 95% interval holds the truth, and each estimate's bias in its errors."""

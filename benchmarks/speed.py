@@ -173,16 +173,16 @@ def other_rows(sp500: pd.Series) -> Iterator[Row]:
         0,
         9,
     )
-    work = "1,000 days of exact SV with VaR, `carry=True`"
+    work = "1,000 days of exact SV with VaR"
     walks = partial(sv_walk, True), partial(sv_walk, False)
-    yield Row(work, "the same without it", 5, *walks, [sp500], 1e-3, 3)
+    yield Row(work, "the same with `carry=False`", 5, *walks, [sp500], 1e-3, 3)
 
     y = budget.simulate("A", 0).to_numpy()
     y, work = y / np.sqrt(np.mean(y**2)), "binary GA, 100,000 evaluations, n = 500"
     points = np.random.default_rng(0).dirichlet([1, 1, 1], 100_000)
 
     def ga(y: np.ndarray) -> float:
-        return ll.GARCH(mean="zero").fit(y, optimizer=ll.BinaryGA()).loglik
+        return ll.GARCH(mean="zero").fit(y, optimizer=ll.BinaryGA.paper()).loglik
 
     yield Row(work, "DEAP, numba fitness", 100, ga, peer_ga.evolve, [y], 0.5, 3)
     yield Row(

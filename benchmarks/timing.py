@@ -10,6 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
+from lessons_lib.runtime.staging import compile_from_now_on
+
 ROUNDS = 15
 Input = TypeVar("Input")
 
@@ -28,6 +30,7 @@ def milliseconds(
             work(y)
         return 1e3 * (time.perf_counter() - start) / len(series)
 
+    compile_from_now_on()  # as it is after a second's work, or once the code is on disk
     passes = [[one_pass(work) for work in sides] for _ in range(1 + rounds)]
     return [statistics.median(times) for times in zip(*passes[1:], strict=True)]
 

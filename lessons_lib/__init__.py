@@ -11,161 +11,105 @@ Examples
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lessons_lib.diagnostics.autoregression import ar_order, ar_residuals
-from lessons_lib.diagnostics.correlation import acf, pacf
-from lessons_lib.diagnostics.description import describe
-from lessons_lib.diagnostics.residual_tests import arch_lm, jarque_bera, ljung_box
-from lessons_lib.diagnostics.seasons import seasonality
-from lessons_lib.diagnostics.sign_bias import sign_bias
-from lessons_lib.diagnostics.unit_roots import adf, kpss
-from lessons_lib.estimation.comparison import compare, fit_all
-from lessons_lib.estimation.fit import Fit
-from lessons_lib.estimation.inference.breaks import variance_break
-from lessons_lib.estimation.inference.delta import delta_method
-from lessons_lib.estimation.inference.likelihood_ratio import lr_test
-from lessons_lib.estimation.inference.portmanteau import li_mak
-from lessons_lib.estimation.inference.stability import nyblom
-from lessons_lib.estimation.inference.wald import wald_test
-from lessons_lib.estimation.model import Model
-from lessons_lib.estimation.optimisers.newton import Newton
-from lessons_lib.estimation.parameters import Constraint, Parameter, Wall
-from lessons_lib.estimation.reports.coefficients import coefficient_table
-from lessons_lib.estimation.shocks import Shocks
+from lessons_lib import fast  # noqa: F401  # it puts its accelerators behind the models
+from lessons_lib.core.constraints import Constraint
+from lessons_lib.core.long_run import LongRun
+from lessons_lib.core.notes import Note
+from lessons_lib.core.parameters import Parameter
+from lessons_lib.core.predictive import Moments, Predictive
+from lessons_lib.core.shocks.base import Shocks
+from lessons_lib.core.shocks.student import StudentT
+from lessons_lib.core.specification import Traits
+from lessons_lib.core.state import State
+from lessons_lib.data.bundled import list_datasets, load_dataset
+from lessons_lib.data.dummies import calendar
+from lessons_lib.data.realised.variance import realised_variance
+from lessons_lib.data.returns import log_returns
 from lessons_lib.evaluation.backtests import backtest, christoffersen, kupiec, shortfall_test
 from lessons_lib.evaluation.basel import traffic_light
 from lessons_lib.evaluation.calibration import mincer_zarnowitz
 from lessons_lib.evaluation.confidence_set import model_confidence_set
 from lessons_lib.evaluation.league import daily_losses, league_table
-from lessons_lib.evaluation.losses import diebold_mariano, mse, qlike, range_variance
+from lessons_lib.evaluation.losses import (
+    diebold_mariano,
+    fz0_loss,
+    mse,
+    qlike,
+    quantile_loss,
+    range_variance,
+)
+from lessons_lib.evaluation.portfolios import walk_hedge, walk_portfolio
 from lessons_lib.evaluation.risk import value_at_risk
-from lessons_lib.evaluation.risk_losses import fz0_loss, quantile_loss
 from lessons_lib.evaluation.walking import contest, walk_forward
-from lessons_lib.garch.fuzzy import FuzzyGARCH
-from lessons_lib.garch.variances.aparch import APARCH
-from lessons_lib.garch.variances.component import ComponentGARCH
-from lessons_lib.garch.variances.egarch import EGARCH
-from lessons_lib.garch.variances.ewma import EWMA
-from lessons_lib.garch.variances.figarch import FIGARCH
-from lessons_lib.garch.variances.garch import ARCH, GARCH
-from lessons_lib.garch.variances.gjr import GJR
-from lessons_lib.garch.variances.igarch import IGARCH
-from lessons_lib.garch.variances.recursion import Recursion
-from lessons_lib.genetic.binary import BinaryGA
-from lessons_lib.genetic.real import RealGA
-from lessons_lib.multivariate.dcc import CCC, DCC
-from lessons_lib.multivariate.ewma import EWMACovariance
-from lessons_lib.multivariate.fit import JointFit
-from lessons_lib.multivariate.forecast import JointForecast
-from lessons_lib.multivariate.walking import walk_hedge, walk_portfolio
-from lessons_lib.realised.har import HAR
-from lessons_lib.realised.realised_garch import RealisedGARCH
-from lessons_lib.realised.variance import realised_variance
-from lessons_lib.runtime.moved import keep_old_places
+from lessons_lib.filters.state_space import StateSpace
+from lessons_lib.models.aparch import APARCH
+from lessons_lib.models.component import ComponentGARCH
+from lessons_lib.models.dcc import CCC, DCC, EWMACovariance
+from lessons_lib.models.egarch import EGARCH
+from lessons_lib.models.ewma import EWMA
+from lessons_lib.models.figarch import FIGARCH
+from lessons_lib.models.fit import Fit
+from lessons_lib.models.fuzzy import FuzzyGARCH
+from lessons_lib.models.garch import ARCH, GARCH
+from lessons_lib.models.gjr import GJR
+from lessons_lib.models.har import HAR
+from lessons_lib.models.igarch import IGARCH
+from lessons_lib.models.joint.covariances import JointForecast
+from lessons_lib.models.joint.fit import JointFit
+from lessons_lib.models.model import Model, fit_all
+from lessons_lib.models.realised_garch import RealisedGARCH
+from lessons_lib.models.recursion import Recursion
+from lessons_lib.models.state_space_fit import StateSpaceFit, fit_state_space
+from lessons_lib.models.sv import SV
+from lessons_lib.optimise.genetic.binary import BinaryGA
+from lessons_lib.optimise.genetic.real import RealGA
+from lessons_lib.optimise.newton import Newton
+from lessons_lib.report.coefficients import coefficient_table
 from lessons_lib.runtime.waiting import announce_long_compilations
-from lessons_lib.series.bundled import list_datasets, load_dataset
-from lessons_lib.series.dummies import calendar
-from lessons_lib.series.returns import log_returns
+from lessons_lib.stats.autoregression import ar_order, ar_residuals
+from lessons_lib.stats.breaks import variance_break
+from lessons_lib.stats.comparison import compare
+from lessons_lib.stats.correlation import acf, pacf
+from lessons_lib.stats.description import describe
+from lessons_lib.stats.fit_diagnostics import li_mak
+from lessons_lib.stats.intervals import delta_method
+from lessons_lib.stats.likelihood_ratio import lr_test
+from lessons_lib.stats.residual_tests import arch_lm, jarque_bera, ljung_box, sign_bias
+from lessons_lib.stats.seasons import seasonality
+from lessons_lib.stats.stability import nyblom
+from lessons_lib.stats.unit_roots import adf, kpss
+from lessons_lib.stats.wald import wald_test
 from lessons_lib.sv.bayes.posterior import Posterior
 from lessons_lib.sv.bayes.priors import Priors
-from lessons_lib.sv.model import SV
-from lessons_lib.sv.state_space import StateSpace
 
 if TYPE_CHECKING:
-    from lessons_lib.series.reading.reader import read_series
-    from lessons_lib.series.saving import save_tables
+    from lessons_lib.data.reading.reader import read_series
+    from lessons_lib.data.saving import save_tables
     from lessons_lib.teaching.explorer import explore
 
 __all__ = [
-    "APARCH",
-    "ARCH",
-    "CCC",
-    "DCC",
-    "EGARCH",
-    "EWMA",
-    "FIGARCH",
-    "GARCH",
-    "GJR",
-    "HAR",
-    "IGARCH",
-    "SV",
-    "BinaryGA",
-    "ComponentGARCH",
-    "Constraint",
-    "EWMACovariance",
-    "Fit",
-    "FuzzyGARCH",
-    "JointFit",
-    "JointForecast",
-    "Model",
-    "Newton",
-    "Parameter",
-    "Posterior",
-    "Priors",
-    "RealGA",
-    "RealisedGARCH",
-    "Recursion",
-    "Shocks",
-    "StateSpace",
-    "Wall",
-    "acf",
-    "adf",
-    "ar_order",
-    "ar_residuals",
-    "arch_lm",
-    "backtest",
-    "calendar",
-    "christoffersen",
-    "coefficient_table",
-    "compare",
-    "contest",
-    "daily_losses",
-    "delta_method",
-    "describe",
-    "diebold_mariano",
-    "explore",
-    "fit_all",
-    "fz0_loss",
-    "jarque_bera",
-    "kpss",
-    "kupiec",
-    "league_table",
-    "li_mak",
-    "list_datasets",
-    "ljung_box",
-    "load_dataset",
-    "log_returns",
-    "lr_test",
-    "mincer_zarnowitz",
-    "model_confidence_set",
-    "mse",
-    "nyblom",
-    "pacf",
-    "qlike",
-    "quantile_loss",
-    "range_variance",
-    "read_series",
-    "realised_variance",
-    "save_tables",
-    "seasonality",
-    "shortfall_test",
-    "sign_bias",
-    "traffic_light",
-    "value_at_risk",
-    "variance_break",
-    "wald_test",
-    "walk_forward",
-    "walk_hedge",
+    "APARCH", "ARCH", "CCC", "DCC", "EGARCH", "EWMA", "FIGARCH", "GARCH", "GJR", "HAR", "IGARCH",
+    "SV", "BinaryGA", "ComponentGARCH", "Constraint", "EWMACovariance", "Fit", "FuzzyGARCH",
+    "JointFit", "JointForecast", "LongRun", "Model", "Moments", "Newton", "Note", "Parameter",
+    "Posterior", "Predictive", "Priors", "RealGA", "RealisedGARCH", "Recursion", "Shocks", "State",
+    "StateSpace", "StateSpaceFit", "StudentT", "Traits", "acf", "adf", "ar_order", "ar_residuals",
+    "arch_lm", "backtest", "calendar", "christoffersen", "coefficient_table", "compare", "contest",
+    "daily_losses", "delta_method", "describe", "diebold_mariano", "explore", "fit_all",
+    "fit_state_space", "fz0_loss", "jarque_bera", "kpss", "kupiec", "league_table", "li_mak",
+    "list_datasets", "ljung_box", "load_dataset", "log_returns", "lr_test", "mincer_zarnowitz",
+    "model_confidence_set", "mse", "nyblom", "pacf", "qlike", "quantile_loss", "range_variance",
+    "read_series", "realised_variance", "save_tables", "seasonality", "shortfall_test", "sign_bias",
+    "traffic_light", "value_at_risk", "variance_break", "wald_test", "walk_forward", "walk_hedge",
     "walk_portfolio",
-]
+]  # fmt: skip
 
-keep_old_places()
 announce_long_compilations()
 
 # A script that only fits should not wait for these, least of all for matplotlib and ipywidgets.
 _ON_DEMAND = {
     "explore": "teaching.explorer",
-    "read_series": "series.reading.reader",
-    "save_tables": "series.saving",
+    "read_series": "data.reading.reader",
+    "save_tables": "data.saving",
 }
 
 

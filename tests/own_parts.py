@@ -10,9 +10,9 @@ GUIDE = (Path(__file__).parents[1] / "docs" / "adding-a-model.md").read_text(enc
 # They count as this module's, so that other processes can import them.
 FROM_THE_GUIDE = {"__name__": __name__}
 exec("".join(re.findall(r"(?s)```python\n(.*?)```", GUIDE)), FROM_THE_GUIDE)
-NAGARCH, StationaryNAGARCH, PowerModel, LogModel, Component, TwoNormals = (
-    FROM_THE_GUIDE[name]
-    for name in "NAGARCH StationaryNAGARCH PowerModel LogModel Component TwoNormals".split()  # noqa: SIM905
+NAMES = "NAGARCH StationaryNAGARCH PowerModel LogModel Component TwoNormals TwoRegimes"
+NAGARCH, StationaryNAGARCH, PowerModel, LogModel, Component, TwoNormals, TwoRegimes = (
+    FROM_THE_GUIDE[name] for name in NAMES.split()
 )
 
 

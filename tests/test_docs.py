@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pytest
 
+import lessons_lib as ll
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "data" / "README.md"]
+PAGES += sorted(ROOT.glob("docs/*.md"))
 
 
 def anchors(page):
@@ -32,9 +35,33 @@ def test_the_readme_leads_to_every_page_and_lesson():
         assert f"({path.relative_to(ROOT).as_posix()})" in readme
 
 
-@pytest.mark.parametrize("name", ["bayesian", "correlations", "realised"])
-def test_the_examples_print_what_the_page_says(name):
-    page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
-    examples = "\n".join(re.findall(r"(?s)```pycon\n(.*?)```", page))
-    test = doctest.DocTestParser().get_doctest(examples, {}, name, None, 0)
-    assert tuple(doctest.DocTestRunner().run(test)) == (0, page.count(">>> "))
+def examples(page):
+    return re.findall(r"(?s)```(python|pycon)\n(.*?)```", page.read_text(encoding="utf-8"))
+
+
+# test_thesis.py runs that page's one program, and checks its findings as well.
+WITH_EXAMPLES = [page for page in PAGES if examples(page) and page.name != "thesis.md"]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.stem)
+def test_every_example_runs_and_prints_what_the_page_says(page, tmp_path, monkeypatch):
+    """The manual is the contract. A page's examples run in order, beside a reader's own files."""
+    monkeypatch.chdir(tmp_path)
+    ll.load_dataset("us_indices")["sp500"].to_csv("prices.csv")
+    ll.load_dataset("commodities")["sugar_world"].dropna()[-120:].to_csv("exports.csv")
+    names = {"__name__": "__main__"}
+    for language, code in examples(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+            continue
+        session = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+        outcome = doctest.DocTestRunner().run(session, clear_globs=False)
+        assert tuple(outcome) == (0, code.count(">>> "))
+        names.update(session.globs)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_block_names_its_language_so_that_no_program_is_passed_over(page):
+    blocks = re.findall(r"(?ms)^ *```(\w*)\n(.*?)^ *```", page.read_text(encoding="utf-8"))
+    for language, code in blocks:
+        assert language in ("python", "pycon") or not re.search(r"\bll\.\w+\(", code), code

@@ -21,7 +21,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        step: [site, lint, grading, workflow, tests, editions, release, browser, wheel, platforms, oldest, conda]
+        step: [site, lint, grading, workflow, tests, editions, release, browser, wheel, platforms, oldest, colab, conda]
     steps:
       - uses: actions/checkout@v5
         with:
@@ -34,3 +34,22 @@ jobs:
       - if: matrix.step == 'conda' || matrix.step == 'workflow'
         uses: mamba-org/setup-micromamba@v2
       - run: .ci/run ${{ matrix.step }}
+
+  # The step `tests` on the other two systems. These jobs have not been run yet.
+  tests:
+    name: tests on ${{ matrix.system }}
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: pip install uv
+      - run: uv run --locked pytest

@@ -29,7 +29,7 @@ jobs:
       - run: pip install uv
       - run: uv run --locked --no-dev --extra site lessons site _site
       - run: uv run --locked --no-dev --extra site lessons slides _site/slides
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _site
 
@@ -45,4 +45,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -2,7 +2,7 @@
 
 import sys
 
-from lessons_lib.course.cli import main
+from lessons_command import main
 
 if __name__ == "__main__":
     sys.exit(main())

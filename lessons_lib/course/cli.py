@@ -3,21 +3,30 @@
 import argparse
 import io
 import sys
-import textwrap
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from lessons_lib.course.analysis import options as analysis
 from lessons_lib.course.classroom import commands as classroom
-from lessons_lib.course.copying import Copied, copy_course, lesson_files
+from lessons_lib.course.classroom.practice import practise
+from lessons_lib.course.copying import (
+    Copied,
+    check_folder,
+    companion_files,
+    copy_course,
+    lesson_files,
+)
+from lessons_lib.course.earlier import VERSION
 from lessons_lib.course.editions import EDITIONS
-from lessons_lib.course.grading import config_warning, export_course
+from lessons_lib.course.grading import export_course, export_earlier
 from lessons_lib.course.lab import open_lab
-from lessons_lib.course.refresh import refresh
+from lessons_lib.course.progress import progress_report
+from lessons_lib.course.refresh import has_code, refresh
 from lessons_lib.course.site.build import build_site
 from lessons_lib.course.slides.build import build_slides
-from lessons_lib.course.updating import outdated, update
+from lessons_lib.course.updating import edition_of, newest, outdated, update
+from lessons_lib.teaching.tasks.module_file import FILE as MODULE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -41,20 +50,33 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace, for_jupyter: Sequence[str]) -> None:
     match args.command:
         case "start":
-            _copy(args.folder, "self-study")
+            # A coursework folder must not gain its missing lessons with their solutions.
+            is_coursework = edition_of(newest(args.folder)) == "coursework"
+            _copy(args.folder, "coursework" if is_coursework else "self-study")
             print("Starting JupyterLab. Press Ctrl-C twice to stop it.", flush=True)
-            open_lab(args.folder, lesson_files()[0].name, for_jupyter)
+            first = newest(args.folder).relative_to(args.folder) / lesson_files()[0].name
+            open_lab(args.folder, first.as_posix(), for_jupyter)
         case "copy":
-            _copy(args.folder, args.edition)
+            if _copy(args.folder, args.edition).kept and args.edition == "coursework":
+                print(
+                    "Those already there may hold answers. To hand the course out, use a new "
+                    "folder."
+                )
         case "update":
-            copied = update(args.folder)
-            _report(args.folder, copied, "files written")
-            print("".join(f"  {path}\n" for path in copied.written), end="")
+            _update(args.folder)
+        case "progress":
+            if not ((newest(args.folder) / MODULE).exists() or edition_of(newest(args.folder))):
+                raise ValueError(
+                    f"{args.folder} holds no copy of the lessons. Name the folder of yours."
+                )
+            print(progress_report(newest(args.folder)))
+        case "practice":
+            print(practise(args.folder))
         case "analyse":
             print(f"The report is written. Open {analysis.run(args)}")
         case "export":
-            _report(args.folder, export_course(args.folder), "files written")
-            print(config_warning(args.folder), end="")
+            export = export_earlier if args.lessons_of else export_course
+            _report(args.folder, export(args.folder), "files written")
         case "assign" | "collect" | "mark":
             classroom.run(args)
         case "site":
@@ -66,7 +88,7 @@ def _run(args: argparse.Namespace, for_jupyter: Sequence[str]) -> None:
         case "slides":
             print(f"The slides are made. Open {build_slides(args.folder, args.mathjax)}")
         case "refresh":
-            for path in args.notebooks or lesson_files():
+            for path in args.notebooks or [*lesson_files(), *filter(has_code, companion_files())]:
                 print(f"{path.name}: {'stored' if refresh(path) else 'unchanged'}", flush=True)
 
 
@@ -93,18 +115,25 @@ def _parser() -> argparse.ArgumentParser:
         help="each solution is folded (self-study, the default), left out, or shown",
     )  # fmt: skip
 
-    renew = commands.add_parser("update", help="put corrected lessons beside those in your copy")
-    renew.add_argument(
-        "folder", metavar="DIR", nargs="?", type=Path, default=Path("my-course"),
-        help="default: my-course",
-    )  # fmt: skip
+    for name, text in {
+        "progress": "show which functions you have built, and which comes next",
+        "practice": "get four assignments on data of your own, and have them marked",
+        "update": "get the present lessons, with your answers carried into them",
+    }.items():
+        commands.add_parser(name, help=text).add_argument(
+            "folder", metavar="DIR", nargs="?", type=Path, default=_usual_copy(),
+            help="your copy of the lessons (default: this folder if it is one, or else my-course)",
+        )  # fmt: skip
 
     analysis.add_to(
-        commands.add_parser("analyse", help="run lesson 19's routine on a file, and write a report")
+        commands.add_parser("analyse", help="run lesson 25's routine on a file, and write a report")
     )
 
     export = commands.add_parser("export", help="for instructors: write a folder for nbgrader")
     export.add_argument("folder", metavar="DIR", type=Path)
+    export.add_argument(
+        "--lessons-of", choices=[VERSION], help="to grade hand-ins on that version's lessons"
+    )
 
     classroom.add_to(commands)
 
@@ -131,15 +160,35 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _copy(folder: Path, edition: str) -> None:
-    copied = copy_course(folder, edition)
-    _report(folder, copied, "files copied")
-    if edition == "coursework" and copied.kept:
-        print("Those already there may hold answers. To hand the course out, use a new folder.")
-    if old := outdated(folder):
-        names = [name.removesuffix(".ipynb") for name in old]
-        print(textwrap.fill(f"These have a corrected version: {', '.join(names)}.", 100))
-        print(f'To get each beside your own, run: lessons update "{folder}"')
+def _usual_copy() -> Path:
+    """JupyterLab's terminal starts inside the copy, and a learner's own starts beside it."""
+    is_inside = any(Path(name).is_file() for name in ("00_start_here.ipynb", MODULE))
+    return Path() if is_inside else Path("my-course")
+
+
+def _copy(folder: Path, edition: str) -> Copied:
+    check_folder(folder)
+    target = newest(folder)
+    old = outdated(target)
+    if any(name.endswith(".ipynb") for name in old):  # new lessons would link to the old ones
+        copied = Copied([], sorted(target.glob("*.ipynb")))
+    else:
+        copied = copy_course(target, edition)
+    _report(target, copied, "files copied")
+    if old:
+        print("There is a newer version of the course. To get it with your answers in it, run:")
+        print(f'  lessons update "{folder}"')
+    return copied
+
+
+def _update(folder: Path) -> None:
+    old, (new, copied, carried) = newest(folder), update(folder)
+    _report(new, copied, "files written")
+    if new == old:
+        print("Your copy is up to date.")
+    else:
+        print(f"Answers carried into the new lessons: {carried}. Your old files are as they were.")
+        print(f'From now on, `lessons start "{folder}"` opens the new lessons.')
 
 
 def _report(folder: Path, copied: Copied, what: str) -> None:

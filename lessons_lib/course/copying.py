@@ -11,8 +11,8 @@ from nbformat import NotebookNode
 
 from lessons_lib.course.editions import EDITIONS, make_edition
 from lessons_lib.course.manual import beside_manual, manual_pages
-from lessons_lib.series.bundled import bundled_folder
-from lessons_lib.series.options import check_choice
+from lessons_lib.data.bundled import bundled_folder
+from lessons_lib.data.options import check_choice
 
 STAMP = "course_version"  # in a copy's metadata: the version of the original
 

@@ -3,7 +3,7 @@
 from nbformat import NotebookNode
 
 from lessons_lib.course.cells import Role, blanked, folded, rewrite, role
-from lessons_lib.series.options import check_choice
+from lessons_lib.data.options import check_choice
 
 EDITIONS = ("self-study", "coursework", "solutions")
 

@@ -14,9 +14,11 @@ from lessons_lib.course.copying import (
     check_folder,
     companion_files,
     derive_all,
+    lesson_files,
     notebook_text,
     write_new,
 )
+from lessons_lib.course.earlier import VERSION, earlier_lessons
 from lessons_lib.course.editions import make_edition
 from lessons_lib.course.manual import beside_manual, manual_pages
 
@@ -74,6 +76,9 @@ def export_course(folder: Path) -> Copied:
     ['nbgrader_config.py', 'source/00_start_here/00_start_here.ipynb']
     """
     check_folder(folder)
+    gone = earlier_lessons().keys() - {path.stem for path in lesson_files()}
+    if any((folder / "source" / name).exists() for name in gone):
+        raise ValueError(f"{folder} marks the lessons of version {VERSION}. Name a new folder.")
     texts = {folder / "nbgrader_config.py": CONFIG}
     lessons = derive_all(nbgrader_source)
     companions = derive_all(lambda book: make_edition(book, "coursework"), paths=companion_files())
@@ -93,12 +98,15 @@ def export_course(folder: Path) -> Copied:
     return write_new(texts)
 
 
-def config_warning(folder: Path) -> str:
-    """Say what to add to settings that an earlier version exported, if anything."""
-    path = folder / "nbgrader_config.py"
-    if not path.is_file() or b"classroom.receipts" in path.read_bytes():
-        return ""
-    return f"With {path} as it is, a blank submission can get full marks. Add to it:\n\n{RECEIPTS}"
+def export_earlier(folder: Path) -> Copied:
+    """Write a folder that grades hand-ins on the lessons of version 0.1.0. It has no handouts."""
+    check_folder(folder)
+    if any(folder.glob("source/*/*.ipynb")):
+        raise ValueError(f"{folder} has lessons to mark already. Name a new folder.")
+    texts = {folder / "nbgrader_config.py": CONFIG}
+    for name, lesson in earlier_lessons().items():
+        texts[folder / "source" / name / f"{name}.ipynb"] = notebook_text(nbgrader_source(lesson))
+    return write_new(texts)
 
 
 def relinked(notebook: NotebookNode, places: Mapping[str, str]) -> NotebookNode:
@@ -144,6 +152,8 @@ def _hidden_tests(source: str) -> str:
         match node:
             case ast.Call(ast.Attribute(ast.Name("checks"), name), [answer]) if name != "show":
                 tests.append(f"checks.{name}.grade({ast.unparse(answer)})")
+            case ast.Call(ast.Attribute(ast.Name("tasks"), "check"), [ast.Name(name)]):
+                tests += ["from lessons_lib.teaching import tasks", f"tasks.grade({name!r})"]
     if not tests:
         raise ValueError("gives marks, and so must call a check: checks.name(answer).")
     return "\n".join(["", "### BEGIN HIDDEN TESTS", FRESH_CHECKS, *tests, "### END HIDDEN TESTS"])

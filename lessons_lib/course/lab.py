@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lessons_lib.course.warming import warming
-from lessons_lib.series.reading.source import MAX_BYTES
+from lessons_lib.data.reading.source import MAX_BYTES
 
 
 def lab_arguments(folder: Path, first: str, extra: Sequence[str] = ()) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from lessons_lib.course.cells import rewrite
-from lessons_lib.series.bundled import bundled_folder
+from lessons_lib.data.bundled import bundled_folder
 
 TO_MANUAL = re.compile(r"(?<=\]\()\.\./((?:docs|data)/[\w-]+\.md)(#[\w-]+)?(?=\))")
 WITHIN_MANUAL = re.compile(r"(?<=\]\()([\w./-]+\.md|)(#[\w-]+)(?=\))")

@@ -5,14 +5,14 @@ from pathlib import Path
 
 # Each part by its first lesson.
 PARTS = {
-    "00": "Returns and ARCH",
-    "04": "GARCH",
-    "08": "Genetic algorithms",
-    "11": "Stochastic volatility",
-    "16": "Forecasts at work",
-    "20": "For an exam and a thesis",
-    "24": "The second course",
-    "28": "More lessons",
+    "00": "The core: returns and ARCH",
+    "04": "The core: GARCH",
+    "11": "The core: genetic algorithms",
+    "13": "The core: filters and your library",
+    "17": "The sources' studies",
+    "23": "Using a model",
+    "26": "Further models and theory",
+    "36": "More lessons",
 }
 
 

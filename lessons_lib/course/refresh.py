@@ -5,6 +5,7 @@ import io
 import os
 import re
 from pathlib import Path
+from subprocess import DEVNULL
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
@@ -17,7 +18,7 @@ from PIL import Image
 from lessons_lib.course.copying import notebook_text
 from lessons_lib.course.server import WIDGET
 
-CELL_TIMEOUT = 420  # seconds. Lesson 16's contest takes two minutes on slow, shared cores
+CELL_TIMEOUT = 420  # seconds. Lesson 23's contest takes two minutes on slow, shared cores
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -69,6 +70,11 @@ def refresh(path: Path) -> bool:
     return after != before
 
 
+def has_code(path: Path) -> bool:
+    """Tell whether a notebook has anything to run."""
+    return any(cell.cell_type == "code" for cell in nbformat.read(path, 4).cells)
+
+
 def run(notebook: NotebookNode, path: Path) -> None:
     """Execute a notebook in its own folder, with the Python that is running now."""
     # With no folders to search, "python3" cannot be some other installation's kernel.
@@ -79,10 +85,15 @@ def run(notebook: NotebookNode, path: Path) -> None:
     )  # fmt: skip
     try:
         # A progress bar shows only on a slow or busy machine, and would pass for a warning.
-        client.execute(cleanup_kc=True, env={**os.environ, "TQDM_DISABLE": "1"})
+        # The kernel's own log is dropped: it prints a traceback if Ctrl-C shuts it down.
+        client.execute(cleanup_kc=True, env={**os.environ, "TQDM_DISABLE": "1"}, stderr=DEVNULL)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         plain = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         raise ValueError(f"{path} failed, and was left as it is.\n{plain}") from None
+    finally:
+        # nbclient takes over Ctrl-C, leaves only this trace of it, and fails in some other way.
+        if hasattr(client, "_async_cleanup_kernel_future"):
+            raise KeyboardInterrupt
 
 
 def clean(notebook: NotebookNode, path: Path) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import lessons_lib as ll
+from lessons_lib.runtime.staging import compile_from_now_on
 
 SWITCH = "LESSONS_NO_WARMING"
 
@@ -37,8 +38,7 @@ def chores() -> list[Callable[[], object]]:
     def use(*models: ll.Model) -> Callable[[], object]:
         def chore() -> None:
             for model in models:
-                for _ in range(3):  # the search itself is compiled only once fits repeat
-                    fit = model.fit(y)
+                fit = model.fit(y)
                 fit.summary(), fit.forecast(5), model.loglik(fit.params, y)
                 model.simulate(fit.params, 50)
 
@@ -58,5 +58,6 @@ def chores() -> list[Callable[[], object]]:
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(19)
+    compile_from_now_on()
     for chore in chores():
         chore()

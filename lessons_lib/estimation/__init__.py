@@ -1,1 +1,1 @@
-"""What a model is, and everything that works for any model: fitting, errors and reports."""
+"""From a model and a series to estimates and their standard errors."""

@@ -8,10 +8,10 @@ agree when the assumed distribution is the true one. Only the sandwich survives 
 import numpy as np
 import scipy
 
-from lessons_lib.estimation.optimisers.likelihood import Likelihood
-from lessons_lib.estimation.optimisers.region import TOUCHING, Region
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.options import check_choice
+from lessons_lib.core.likelihood import Likelihood
+from lessons_lib.core.region import TOUCHING, Region
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import check_choice
 
 
 def covariance(
@@ -19,9 +19,9 @@ def covariance(
 ) -> Floats:
     """Estimate the covariance matrix of `theta`; all NaN where the peak is too flat to have one.
 
-    On a wall the surface need not curve down across the wall. If it does not, the walls are held
-    fixed, and a parameter that they pin down gets variance zero. So are, in any case, the walls
-    whose normals are the rows of `held`.
+    At a bound the surface need not curve down across it. If it does not, the active constraints are
+    held fixed, and a parameter that they pin down gets variance zero. In any case, so are the
+    constraints whose normals are the rows of `held`.
     """
     check_choice("kind", kind, ("robust", "hessian", "opg"))
     if not len(theta):
@@ -33,7 +33,11 @@ def covariance(
         return np.full_like(bread, np.nan)
     inverse = _inverse(bread) if held is None else _inverse_along(held, bread)
     if inverse is None:
-        inverse = _inverse_along(touched_walls(region, theta), bread)
+        # A parameter without any effect may end on a joint constraint by chance. That must not
+        # lend it the standard error of the others.
+        normals, idle = active_normals(region, theta), ~bread.any(axis=0)
+        by_chance = normals[:, idle].any(axis=1) & normals[:, ~idle].any(axis=1)
+        inverse = _inverse_along(normals[~by_chance], bread)
     if inverse is None:
         return np.full_like(bread, np.nan)
     if kind == "opg" or meat is None:
@@ -41,8 +45,8 @@ def covariance(
     return inverse @ meat @ inverse if np.isfinite(meat).all() else np.full_like(meat, np.nan)
 
 
-def touched_walls(region: Region, theta: Floats) -> Floats:
-    """Give the normal of each wall that `theta` touches, in a row."""
+def active_normals(region: Region, theta: Floats) -> Floats:
+    """Give the normal of each constraint that `theta` touches, in a row."""
     flat = region.tangents(theta)
     return flat.normals[flat.slack(theta) <= TOUCHING]
 
@@ -63,9 +67,9 @@ def _inverse(matrix: Floats) -> Floats | None:
     return (vectors / values) @ vectors.T / sizes if values[0] > 1e-12 else None
 
 
-def _inverse_along(walls: Floats, matrix: Floats) -> Floats | None:
-    """Invert a matrix for the moves that stay on all these walls."""
-    along = scipy.linalg.null_space(walls) if len(walls) else np.eye(len(matrix))
+def _inverse_along(normals: Floats, matrix: Floats) -> Floats | None:
+    """Invert a matrix for the moves that stay on the constraints with these normals."""
+    along = scipy.linalg.null_space(normals) if len(normals) else np.eye(len(matrix))
     along = np.where(np.abs(along) < 1e-12, 0.0, along)
     reduced = _inverse(along.T @ matrix @ along)
     return None if reduced is None else along @ reduced @ along.T

@@ -1,173 +1,125 @@
-"""Catch the slips in a new model's definition that would give a wrong answer in silence."""
+"""Catch the mistakes in a user's model that would otherwise give a wrong answer in silence."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lessons_lib.estimation.optimisers.region import Region
-from lessons_lib.estimation.parameters import Constraint, Parameter, Wall
-from lessons_lib.runtime.compiling import is_own
-from lessons_lib.series.arrays import Floats
+from lessons_lib.core.constraints import Constraint
+from lessons_lib.core.likelihood import RETURNS, Likelihood
+from lessons_lib.core.predictive import Moments
+from lessons_lib.core.specification import Specification
+from lessons_lib.core.state import State
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.sample import Sample
 
-if TYPE_CHECKING:
-    from lessons_lib.estimation.model import Model
-
-PROBE = 50  # observations on which a definition is tried
-# The methods through which a user's subclass can change the likelihood; and the forecasts too.
-LIKELIHOOD_HOOKS = ("moments", "log_densities", "shock_nu", "shock_distribution")
-HOOKS = (*LIKELIHOOD_HOOKS, "look_ahead", "draw", "next_mixture")
-FACTOR = 4.0  # a power of two, so that a change of unit rounds nothing
+PROBE = 50  # observations on which the units are tried
+FACTOR = 4.0  # a power of two, so that this change of unit rounds nothing
+ENOUGH_TO_COMPARE = 200  # so many observations that one more hardly moves a filter's start
+NEARLY = 0.02  # of a variance: what such a moved start may still leave
 
 
-def checked_starts(model: Model, starts: ArrayLike) -> Floats:
+def checked_starts(model: Specification, starts: ArrayLike) -> Floats:
     """Make a table of one or more starts."""
-    table = np.array(starts, dtype=np.float64, ndmin=2)
-    if table.shape[1:] != (len(model.parameters),):
-        names = ", ".join(p.name for p in model.parameters)
-        raise ValueError(
-            f"Each start of {model.name} needs one number for each of {names}, but the starts "
-            f"have the shape {table.shape}."
-        )
+    names = [p.name for p in model.parameters]
+    wanted = f"Each start of {model.name} needs one number for each of {', '.join(names)}"
+    try:
+        table = np.array(starts, dtype=np.float64, ndmin=2)
+    except ValueError:
+        raise ValueError(f"{wanted}, and starts must return nothing but such rows.") from None
+    if table.shape[1:] != (len(names),):
+        raise ValueError(f"{wanted}, but the starts have the shape {table.shape}.")
     return table
 
 
-def require_inside(region: Region, starts: Floats) -> None:
-    """Refuse a start that a search could not set out from."""
-    for point in starts:
-        for label in region.broken(point):
-            raise ValueError(f"A start or guess lies beyond the bound {label}: choose one inside.")
-
-
-def checked_walls(model: Model) -> tuple[Wall | Constraint, ...]:
-    """Refuse walls that a search could only ignore."""
-    walls = model.walls
-    if is_own(type(model)):
-        return walls
-    if not isinstance(walls, Iterable) or not all(isinstance(w, Wall | Constraint) for w in walls):
+def checked_constraints(model: Specification) -> Sequence[Constraint]:
+    """Refuse constraints that a search could only ignore."""
+    listed, kind = model.constraints, type(model).__name__
+    if not isinstance(listed, tuple | list) or not all(isinstance(c, Constraint) for c in listed):
         raise ValueError(
-            f"{type(model).__name__}.walls must be a tuple of Wall and Constraint. A tuple of one "
-            "needs a comma: (Wall(...),)."
+            f"{kind}.constraints must be a tuple of Constraint. A tuple of one needs a comma: "
+            "(Constraint(...),)."
         )
-    return tuple(walls)
+    if hasattr(model, "walls"):  # they would be ignored, and the fit would be of another model
+        raise ValueError(f"{kind} has walls, which are now called constraints. Rename them.")
+    return listed
 
 
-def replaces(model: Model, *hooks: str) -> bool:
-    """Tell whether a user's class has its own version of any of these methods."""
-    kind = type(model)
-    if is_own(kind):
-        return False
-    writers = (next(base for base in kind.__mro__ if hook in vars(base)) for hook in hooks)
-    return not all(map(is_own, writers))
-
-
-def library_class(model: Model) -> Any:
-    """Find the library's class that a model is, or that its class is derived from."""
-    return next(kind for kind in type(model).__mro__ if is_own(kind))
-
-
-def require_inherited_hook(model: Model, theta: Floats, y: Floats, hook: str) -> None:
-    """Refuse to run the library's `hook` where a subclass has changed the model behind it."""
-    if replaces(model, hook) or len(y) <= model.conditioned_on:
-        return
-    if hook == "draw":
-        require_declared_density(model, theta, y)
-    if has_other_moments(model, theta, y):
+def run_checked(model: Specification, theta: Floats, sample: Sample) -> tuple[Moments, State]:
+    """Run a model, and insist that it returns the right things."""
+    result, kind = model.run(theta, sample), type(model).__name__
+    is_pair = isinstance(result, tuple) and len(result) == 2
+    if not (is_pair and isinstance(result[0], Moments) and isinstance(result[1], State)):
+        raise ValueError(f"{kind}.run must return a pair: an ll.Moments, and an ll.State.")
+    days, wanted = len(result[0].variance), max(len(sample.y) - model.traits.lags, 0)
+    if days != wanted:
         raise ValueError(
-            f"{type(model).__name__} has its own moments, so the {hook} that it inherits would "
-            f"follow another model. Write {hook} too, or write the equation as an ll.Recursion."
+            f"{kind}.run gave the moments of {days} days, for {wanted} returns that are scored. "
+            "Leave out the day after the last. If the first days only serve as lags, say so with "
+            "traits = ll.Traits(lags=...)."
         )
+    return result
 
 
-def has_other_moments(model: Model, theta: Floats, y: Floats) -> bool:
-    """Tell whether a subclass's ``moments`` differ from those of the library's class."""
-    inherited = library_class(model).moments
-    if not replaces(model, "moments") or getattr(inherited, "__isabstractmethod__", False):
-        return False
-    y = y[: model.conditioned_on + PROBE]
-    theirs, ours = model.moments(theta, y), inherited(model, theta, y)
-    return not np.allclose(theirs, ours, rtol=1e-9, atol=0, equal_nan=True)
+def require_right_units(model: Specification, theta: Floats, sample: Sample) -> None:
+    """Insist that the model gives the same variances on the series and on its rescaled copy.
 
-
-def place_of_nu(model: Model) -> int | None:
-    """Find the parameter that gives a user's model t shocks, if there is one."""
-    for place, p in enumerate(model.parameters):
-        if p.name != "nu":
-            continue
-        if place == len(model.parameters) - 1 or (p.search or (p.lower,))[0] >= 2:
-            return place
-        raise ValueError(
-            f"{model.name} has a parameter nu, the name for the degrees of freedom of t shocks. If "
-            "it is that, give it lower=2. If it is something else, give it another name."
-        )
-    return None
-
-
-def place_of_power(model: Model, parameter: Parameter) -> int:
-    """Find the parameter that another one names as its ``unit``."""
-    for place, p in enumerate(model.parameters):
-        if p.name == parameter.unit and p.unit == 0:
-            return place
-    raise ValueError(
-        f"{parameter.name} has unit={parameter.unit!r}, but {model.name} has no parameter of that "
-        "name that is a pure number."
-    )
-
-
-def undeclared_density(model: Model, theta: Floats, y: Floats) -> str | None:
-    """Say so if a user's ``log_densities`` is not the density of the model's declared shocks."""
-    if not replaces(model, "log_densities"):
-        return None
-    y = y[: model.conditioned_on + PROBE]
-    mean, h = model.moments(theta, y)
-    try:
-        shocks = model.shock_distribution(theta)
-        declared = shocks.log_densities(y[model.conditioned_on :] - mean, h)
-        if np.allclose(model.log_densities(theta, y), declared, rtol=0, atol=1e-6):
-            return None
-    except ValueError:  # its nu is not a t's
-        pass
-    return (
-        f"{model.name} has its own log_densities, which the library's distribution of its shocks "
-        "does not match. Its VaR, ES, normal scores and simulated futures cannot follow from that. "
-        "Write the density as an ll.Shocks, for dist= or shock_distribution."
-    )
-
-
-def require_declared_density(
-    model: Model, theta: Floats, y: Floats, unless: str | None = None
-) -> None:
-    """Refuse shocks that are not the likelihood's, `unless` the user has that hook."""
-    fault = None if unless and replaces(model, unless) else undeclared_density(model, theta, y)
-    if fault:
-        raise ValueError(fault)
-
-
-def require_right_units(model: Model, theta: Floats, y: Floats) -> None:
-    """Multiply the returns by a factor, and insist that the variances grow by its square.
-
-    A fit searches on a standardised series, and converts the estimates by each parameter's
-    ``unit``. With a wrong one, the reported parameters would not be those that were fitted.
+    A fit searches on such a copy, and converts the estimates by each parameter's ``unit``. With a
+    wrong one, the reported parameters would not be those that were fitted.
     """
-    if not (model.is_plain and len(theta)):
-        return
-    y = y[: model.conditioned_on + PROBE]
-    larger = model.rescaled(1 / FACTOR)
+    standard, z, units = model.rescaled(sample, FACTOR)
+    days = slice(model.traits.lags + PROBE)
     with np.errstate(all="ignore"):
-        mean, h = model.moments(theta, y)
-        new_mean, new_h = larger.moments(model.units(FACTOR).to_user(theta), FACTOR * y)
+        ours = standard.run(units.to_standard(theta), z[days])[0]
+        theirs, h = run_checked(model, theta, sample[days])[0], ours.variance
         if not (np.isfinite(h).all() and (h > 0).all()):
             return  # the likelihood is not finite either, which has an error of its own
-        misses = np.append(new_h / FACTOR**2 / h - 1, (new_mean / FACTOR - mean) / np.sqrt(h))
+        of_mean = (theirs.mean / units.scale - ours.mean) / np.sqrt(h)
+        misses = np.append(theirs.variance / units.scale**2 / h - 1, of_mean)
     if not np.abs(misses).max() < 1e-6:
         declared = ", ".join(f"{p.name} has unit={p.unit}" for p in model.parameters)
         raise ValueError(
             f"{model.name} gives other results when the returns change their unit ({declared}). "
-            "Give unit=2 to a parameter that is a variance, unit=1 to one that is a return or a "
-            "volatility, and unit=0 to a pure number. A fixed number in the equation must be a "
-            "pure one. In an equation for ln h, write the intercept as (1 - beta) * ln(level), "
-            "where level has unit=2."
+            "Look for one of three causes. A parameter has the wrong unit: it is 2 for a variance, "
+            "1 for a return or a volatility, and 0 for a pure number. Or the code has a fixed "
+            "number that stands for a variance or a return, such as a first variance of 1e6: make "
+            "it a multiple of a parameter. Or an equation for ln h has a plain intercept: write it "
+            "as (1 - beta) * ln(level), where level has unit=2."
         )
+
+
+def require_same_likelihood(
+    model: Specification, theta: Floats, sample: Sample, likelihood: Likelihood
+) -> None:
+    """Insist that a likelihood of the returns is the one that follows from ``run``."""
+    if likelihood.of != RETURNS or likelihood.missing is not None:
+        return
+    by_run = model.run(theta, sample)[0].log_densities(sample.y).sum()
+    if abs(likelihood.value(theta) - by_run) > 1e-4 * len(sample.y):
+        raise ValueError(
+            f"The likelihood of {type(model).__name__} is not that of the moments which its run "
+            "gives, so its residuals and forecasts would follow another model than its estimates. "
+            "Write a new variance equation as the step of an ll.Recursion, and a new density as "
+            "an ll.Shocks."
+        )
+
+
+def require_agreeing_state(model: Specification, theta: Floats, sample: Sample) -> None:
+    """Insist that the state forecasts the last two days as ``run`` does."""
+    if len(sample.y) < ENOUGH_TO_COMPARE or model.traits.removes_mean:
+        return
+    moments, state = model.run(theta, sample)[0], model.run(theta, sample[:-2])[1]
+    for day, method in ((-2, "predictive"), (-1, "update")):
+        x = None if sample.x is None else sample.x[day:]
+        tomorrow, h = state.predictive(x), moments.variance[day]
+        misses = tomorrow.variance / h - 1, (tomorrow.mean - moments.mean[day]) / math.sqrt(h)
+        if max(np.abs(misses)) > NEARLY or tomorrow.shocks != moments.shocks:
+            raise ValueError(
+                f"{type(model).__name__}'s run and its state's {method} disagree about the same "
+                f"day: run gives the mean {moments.mean[day]:.4g} and the variance {h:.4g} with "
+                f"{moments.shocks} shocks, and the state gives {tomorrow.mean:.4g} and "
+                f"{tomorrow.variance:.4g} with {tomorrow.shocks} ones. Each day's moments must "
+                "come from the days before it, and the state must be ready for the next day."
+            )
+        state.update(sample.y[day], None if x is None else x[0])

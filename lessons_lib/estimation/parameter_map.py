@@ -6,17 +6,17 @@ with beta. The chain rule carries the likelihood and its constraints across.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from lessons_lib.estimation.optimisers.likelihood import Derivatives, Likelihood, from_functions
-from lessons_lib.estimation.optimisers.region import TOUCHING, Curve, Region
-from lessons_lib.estimation.parameters import Fixed, Parameter
-from lessons_lib.estimation.units import Units
+from lessons_lib.core.likelihood import CompiledKernel, Derivatives, Likelihood, from_functions
+from lessons_lib.core.parameters import Parameter
+from lessons_lib.core.region import TOUCHING, Nonlinear, Region
+from lessons_lib.core.units import Units
+from lessons_lib.data.arrays import Floats
 from lessons_lib.runtime.jets import Jet
-from lessons_lib.series.arrays import Floats
 
 
 class ParameterMap:
@@ -81,12 +81,16 @@ class ParameterMap:
             theta, slopes, _ = self._standard(point)
             return slopes[moving].T @ whole.scores(theta)[moving]
 
-        return from_functions(
+        restricted = from_functions(
             lambda point: whole.value(self._standard(point)[0]),
             derivatives,
             scores,
             lambda points: whole.scorer()(np.array([self._standard(p)[0] for p in points])),
-        )._replace(smooth=whole.smooth, small_gain=whole.small_gain, roughness=whole.roughness)
+        )
+        stays_put = not moving[self._held].any()
+        if stays_put and whole.compiled:
+            restricted = restricted._replace(compiled=partial(self._compiled, whole.compiled))
+        return whole.with_kernels(restricted)
 
     def region(self, whole: Region) -> Region:
         """Restrict a region to the free parameters. A fixed one may lie outside its own."""
@@ -98,16 +102,20 @@ class ParameterMap:
         kept = whole.normals[:, self._free].any(axis=1) | (joint & (limits > TOUCHING))
         lower, upper = whole.lower[self._free], whole.upper[self._free]
         for normal, limit in zip(normals[kept], limits[kept], strict=True):
-            if np.count_nonzero(normal) == 1:  # a joint wall may now be a simple limit
+            if np.count_nonzero(normal) == 1:  # a joint constraint may now be a simple limit
                 (i,) = np.flatnonzero(normal)
                 end = np.clip(limit / normal[i], lower[i], upper[i])
                 (lower if normal[i] > 0 else upper)[i] = end
-        labels = tuple(whole.labels[wall] for wall in np.flatnonzero(kept))
-        curves = tuple(map(self._curve, whole.curves))
-        return Region(lower, upper, normals[kept], limits[kept], labels).within(curves)
+        labels = tuple(whole.labels[row] for row in np.flatnonzero(kept))
+        nonlinear = tuple(map(self._restricted, whole.nonlinear))
+        return Region(lower, upper, normals[kept], limits[kept], labels, nonlinear)
 
-    def _curve(self, whole: Curve) -> Curve:
-        return Curve(whole.label, lambda point: whole.slack(self.to_standard(point)))
+    def _compiled(self, whole: Callable[[], CompiledKernel | None]) -> CompiledKernel | None:
+        kernel, free = whole(), np.array(self._free, dtype=np.intp)
+        return kernel and kernel._replace(whole=self._linear[1], free=free)
+
+    def _restricted(self, whole: Nonlinear) -> Nonlinear:
+        return whole._replace(slack=lambda point: whole.slack(self.to_standard(point)))
 
     @cached_property
     def _linear(self) -> tuple[Floats, Floats]:
@@ -129,15 +137,3 @@ class ParameterMap:
                 jet = (power * -math.log(self.units.scale)).apply(math.exp) * theta[i]
                 theta[i], slopes[i], bends[i] = jet.value, jet.gradient, jet.hessian
         return theta, slopes, bends
-
-
-def rescaled_fixed(
-    parameters: Sequence[Parameter], fixed: Mapping[str, float], units: Units
-) -> Fixed | None:
-    """Convert fixed values to standard units. Leave out any that would move with a free one."""
-    free = [i for i, p in enumerate(parameters) if p.name not in fixed]
-    moving = np.array(units.matrix[:, free].any(axis=1))
-    moving[[i for i, j in units.powers if j in free]] = True
-    standard = units.to_standard(np.array([fixed.get(p.name, 0.0) for p in parameters]))
-    held = zip(parameters, standard, moving, strict=True)
-    return Fixed({p.name: value for p, value, moves in held if not moves}) or None

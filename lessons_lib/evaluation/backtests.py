@@ -1,7 +1,6 @@
 """Did a value at risk keep its promises? A breach is a return below minus the VaR.
 
-Every test is defined when there is no breach. The p-values are those of large samples: with fewer
-than about ten breaches to be expected, they are rough.
+Every test is defined when there is no breach.
 """
 
 import math
@@ -13,9 +12,10 @@ import pandas as pd
 import scipy
 from numpy.typing import NDArray
 
-from lessons_lib.diagnostics.result import HypothesisTest
+from lessons_lib.data.arrays import Floats, SeriesLike
+from lessons_lib.data.options import check_level
+from lessons_lib.data.sample import side_by_side
 from lessons_lib.evaluation.basel import YEAR, traffic_light
-from lessons_lib.evaluation.doubts import count_doubts, list_doubts
 from lessons_lib.evaluation.entries import (
     SUM,
     Entry,
@@ -24,14 +24,15 @@ from lessons_lib.evaluation.entries import (
     require_actual,
     require_contest,
     rows_at,
-    warn_of_slips,
+    warn_of_mistakes,
     with_actual,
 )
-from lessons_lib.evaluation.risk import breaches, check_level, require_deeper, risk_columns
-from lessons_lib.series.arrays import Floats, SeriesLike
-from lessons_lib.series.sample import side_by_side
+from lessons_lib.evaluation.notes import count_notes, list_notes, with_kinds_of_notes
+from lessons_lib.evaluation.risk import breaches, require_deeper, risk_columns
+from lessons_lib.stats.result import HypothesisTest
 
 FEWEST_BREACHES = 5  # from which a mean, a spread and a skewness say anything
+FEW_EXPECTED = 10  # breaches
 TESTS = ("kupiec", "independence", "joint", "shortfall")
 
 
@@ -40,6 +41,9 @@ def kupiec(returns: SeriesLike, var: SeriesLike, level: float = 0.01) -> Hypothe
 
     .. math:: LR = 2 \Big(x \ln \frac{x}{Tp} + (T - x) \ln \frac{T - x}{T (1 - p)}\Big)
               \sim \chi^2(1)
+
+    With fewer than ten breaches to be expected, that distribution is too rough: in 250 days it
+    rejects a true 1% VaR 9.5% of the time. The p-value is then that of the exact binomial test.
 
     Parameters
     ----------
@@ -54,13 +58,17 @@ def kupiec(returns: SeriesLike, var: SeriesLike, level: float = 0.01) -> Hypothe
     Examples
     --------
     >>> kupiec([0.0] * 500, [2.0] * 500)
-    Kupiec: statistic 10.05, p = 0.002 (null: 1% of days are breaches)
+    Kupiec: statistic 10.05, p = 0.012 (null: 1% of days are breaches)
     """
     check_level(level)
     hits = breaches(returns, var)
     counts = np.array([hits.sum(), len(hits) - hits.sum()])
     statistic = _likelihood_ratio(counts, len(hits) * np.array([level, 1 - level]))
-    return _chi_square("Kupiec", f"{100 * level:g}% of days are breaches", statistic, 1)
+    null = f"{100 * level:g}% of days are breaches"
+    if len(hits) * level < FEW_EXPECTED:
+        exact = scipy.stats.binomtest(int(hits.sum()), len(hits), level)
+        return HypothesisTest("Kupiec", null, statistic, float(exact.pvalue))
+    return _chi_square("Kupiec", null, statistic, 1)
 
 
 def christoffersen(
@@ -183,7 +191,7 @@ def backtest(
     [974.0, 9.74, 20.0]
     >>> backtest({"EWMA": table})[["breaches", "p (kupiec)", "traffic light"]].round(3)
           breaches  p (kupiec) traffic light
-    EWMA        20       0.004         green
+    EWMA        20       0.003         green
     """
     check_level(level)
     if isinstance(forecasts, Mapping):
@@ -194,8 +202,8 @@ def backtest(
     rows = table[table["horizon"] == horizon] if "horizon" in table else table
     rows = rows.assign(actual=rows[SUM]) if SUM in rows else rows
     result = pd.Series(_all_tests(rows, level, horizon))
-    warn_of_slips("The table", rows, column)
-    result.attrs["notes"] = list_doubts(rows)
+    warn_of_mistakes("The table", rows, column)
+    result.attrs["notes"] = list_notes(rows)
     return result
 
 
@@ -213,7 +221,7 @@ def _contest_table(forecasts: Mapping[str, Entry], tail: float) -> pd.DataFrame:
         # Each is tested on its own returns, if it has any: the rows may be different markets.
         lenders = {} if "actual" in table else own
         rows = with_actual({**lenders, name: table})[name]
-        warn_of_slips(name, rows, column)
+        warn_of_mistakes(name, rows, column)
         try:
             results[name] = {**_all_tests(rows, tail, horizon)}
         except ValueError as error:
@@ -226,8 +234,7 @@ def _contest_table(forecasts: Mapping[str, Entry], tail: float) -> pd.DataFrame:
     counts = ["left out", "failures", "notes"]
     result = result[[*result.columns.drop(counts), *counts]]
     result = result.rename(columns={test: f"p ({test})" for test in TESTS})
-    result.attrs["notes"] = {name: list_doubts(rows) for name, rows in own.items()}
-    return result
+    return with_kinds_of_notes(result, own)
 
 
 def _risk_horizon(table: pd.DataFrame, column: str) -> int:
@@ -270,7 +277,7 @@ def _all_tests(rows: pd.DataFrame, tail: float, horizon: int) -> dict[str, float
         "breaches": hits.sum(),
         "mean VaR": scored[risk_columns(tail)[0]].mean(),
         **dict(zip(TESTS, np.minimum(horizon * pvalues.min(axis=0), 1), strict=True)),
-        **count_doubts(rows, len(y)),
+        **count_notes(rows, len(y)),
     }
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import scipy
 
-from lessons_lib.evaluation.risk import breaches, check_level
-from lessons_lib.series.arrays import SeriesLike
-from lessons_lib.series.options import check_count
+from lessons_lib.data.arrays import SeriesLike
+from lessons_lib.data.options import check_count, check_level
+from lessons_lib.evaluation.risk import breaches
 
 YEAR = 250
 YELLOW, RED = 0.95, 0.9999

@@ -1,6 +1,5 @@
 """The Mincer-Zarnowitz regression: whether a variance forecast is right at every size."""
 
-import warnings
 from collections.abc import Mapping
 from typing import overload
 
@@ -8,15 +7,16 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from lessons_lib.evaluation.doubts import count_doubts, list_doubts
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import check_count
 from lessons_lib.evaluation.entries import Entry, common_rows, require_contest, rows_at
 from lessons_lib.evaluation.losses import checked_variances
+from lessons_lib.evaluation.notes import count_notes, list_notes, with_kinds_of_notes
 from lessons_lib.evaluation.scoring import proxy_and_forecast
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.options import check_count
 
 DAYS_A_LAG = 10  # the fewest days for each autocovariance in the errors
-ENOUGH_DAYS = 500  # for each step of the horizon: with fewer, a 5% test can reject 10% or more
+DRAWS = 999
+LONG = 20_000  # days, from which the chi-squared distribution is as good as the bootstrap
 
 
 @overload
@@ -53,9 +53,14 @@ def mincer_zarnowitz(
 
     .. math:: s_t / h_t = a / h_t + b + u_t / h_t
 
-    The errors are White's, with any autocovariances weighted as in `diebold_mariano`. The Wald
-    statistic is :math:`\chi^2(2)` in large samples. With fewer than 500 days for each step of the
-    horizon its p-value is too small, and a warning says so.
+    The errors are White's, with any autocovariances weighted as in `diebold_mariano`. Squared
+    returns are so skewed that a Wald test on them would reject too often, so this is a score test.
+    With :math:`g_t` for the day's two regressors times its error under the null,
+
+    .. math:: \Big(\sum_t g_t\Big)^\top \Big(\sum_t g_t g_t^\top\Big)^{-1} \Big(\sum_t g_t\Big)
+
+    is :math:`\chi^2(2)` in very large samples. Below 20,000 days its p-value comes from a seeded
+    bootstrap of 999 samples, and is at least 0.001.
 
     Parameters
     ----------
@@ -94,21 +99,13 @@ def mincer_zarnowitz(
             numbers = _regress(s, h, weighted, horizon, lags)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
-        results[name] = {**numbers, "days": len(s), **count_doubts(own[name], len(s))}
-    if len(s) < ENOUGH_DAYS * horizon:
-        warnings.warn(
-            f"With {len(s)} days at horizon {horizon}, this test can reject a true forecast over "
-            f"twice as often as it should. Use {ENOUGH_DAYS * horizon} days or more, or trust "
-            "only a very small p-value.",
-            stacklevel=2,
-        )
+        results[name] = {**numbers, "days": len(s), **count_notes(own[name], len(s))}
     if not isinstance(table, Mapping):
         single = pd.Series(results["The table"])
-        single.attrs["notes"] = list_doubts(own["The table"])
+        single.attrs["notes"] = list_notes(own["The table"])
         return single
     result = pd.DataFrame.from_dict(results, orient="index")
-    result.attrs["notes"] = {name: list_doubts(rows) for name, rows in own.items()}
-    return result
+    return with_kinds_of_notes(result, own)
 
 
 def _regress(s: Floats, h: Floats, weighted: bool, horizon: int, lags: int) -> dict[str, float]:
@@ -127,16 +124,49 @@ def _regress(s: Floats, h: Floats, weighted: bool, horizon: int, lags: int) -> d
     gap = inverse @ x.T @ misses  # from an intercept of 0 and a slope of 1
     scores = x * (misses - x @ gap)[:, None]
     covariance = inverse @ _long_run(scores, horizon, lags) @ inverse
-    errors, statistic = np.sqrt(np.diag(covariance)), gap @ np.linalg.solve(covariance, gap)
+    errors = np.sqrt(np.diag(covariance))
+    statistic, pvalue = _score_test((x * (weights * h)[:, None]).T, s / h - 1, lags)
     return {
         "intercept": unit * gap[0],
         "intercept error": unit * errors[0],
         "slope": 1 + gap[1],
         "slope error": errors[1],
         "statistic": statistic,
-        "pvalue": scipy.special.chdtrc(2, statistic),
+        "pvalue": pvalue,
         "R²": np.corrcoef(s, h)[0, 1] ** 2,
     }
+
+
+def _score_test(x: Floats, u: Floats, lags: int) -> tuple[float, float]:
+    """Test whether the relative errors `u` are unrelated to both rows of `x`.
+
+    One bootstrap draws whole days, and the other only their errors. Each rejects a little too often
+    in some cases, so the larger of their p-values counts.
+    """
+    days, scores = len(u), x * u
+    statistic = float(_score_statistic(scores, lags))
+    if days >= LONG:
+        return statistic, float(scipy.special.chdtrc(2, statistic))
+    rng, block = np.random.default_rng(0), 3 * (lags + 1) if lags else 1
+    scores, u, beyond = scores - scores.mean(axis=1, keepdims=True), u - u.mean(), np.zeros(2)
+    for count in np.diff([*range(0, DRAWS, 50), DRAWS]):  # a few at a time, to spare memory
+        starts = rng.integers(days, size=(count, days // block + 1, 1))
+        drawn = (starts + np.arange(block)).reshape(count, -1)[:, :days] % days
+        samples = scores[:, drawn], x[:, np.newaxis] * u[drawn]
+        beyond += [np.sum(~(_score_statistic(each, lags) < statistic)) for each in samples]
+    return statistic, float((1 + beyond.max()) / (1 + DRAWS))
+
+
+def _score_statistic(scores: Floats, lags: int) -> Floats:
+    """Compute it for two rows of scores, or for two tables with a sample in each row."""
+    a, b = scores.sum(axis=-1)
+    if lags:  # the squares of moving sums give Newey and West's variance
+        width = 2 * lags + 1
+        sums = np.pad(scores, [(0, 0)] * (scores.ndim - 1) + [(width, width - 1)]).cumsum(axis=-1)
+        scores = (sums[..., width:] - sums[..., :-width]) / width**0.5
+    aa, ab, bb = (np.einsum("...t,...t", scores[i], scores[j]) for i, j in ((0, 0), (0, 1), (1, 1)))
+    with np.errstate(all="ignore"):  # a short sample may draw one day over and over
+        return np.asarray((a**2 * bb - 2 * a * b * ab + b**2 * aa) / (aa * bb - ab**2))
 
 
 def _long_run(scores: Floats, horizon: int, lags: int) -> Floats:

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.options import MOST_DRAWS, check_count, is_between
-from lessons_lib.series.sample import as_sample
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import MOST_DRAWS, check_count, is_between
+from lessons_lib.data.sample import as_sample
 
 FEWEST_BLOCKS = 4
+MOST_MODELS = 1000
 ROUNDING = 1e-12  # of the losses' size: a smaller difference is none
 
 
@@ -70,7 +71,9 @@ def model_confidence_set(
             f"{len(values)} days are too few for a bootstrap in blocks of {block}: it needs "
             f"{FEWEST_BLOCKS} blocks. Use more days, or a shorter block=."
         )
-    check_count("draws", draws, least=math.ceil(1 / level), most=MOST_DRAWS // values.shape[1] ** 2)
+    check_count(
+        "draws", draws, least=math.ceil(1 / level), most=MOST_DRAWS // 10 // values.shape[1]
+    )
 
     means = values.mean(axis=0)
     luck = _bootstrap_means(values - means, block, draws, np.random.default_rng(seed))
@@ -88,12 +91,13 @@ def _numbers(losses: object) -> Floats:
             "Pass a table with a row for each day and a column for each of two or more models, "
             "such as daily_losses(contest(...))."
         )
+    check_count("The number of models", losses.shape[1], most=MOST_MODELS)
     if "pvalue" in losses:
         raise ValueError("This is a table of results. Pass each day's losses, from daily_losses.")
     columns = []
     for name, column in losses.items():
         try:
-            columns.append(as_sample(column).values)
+            columns.append(as_sample(column).y)
         except ValueError as error:
             raise ValueError(f"In the losses of {name}: {error}") from None
     return np.column_stack(columns)
@@ -109,15 +113,25 @@ def _bootstrap_means(values: Floats, block: int, draws: int, rng: np.random.Gene
 
 
 def _eliminate(means: Floats, luck: Floats, least_error: float) -> Floats:
-    """Drop the models one by one, and give each its p-value."""
-    gaps, lucky_gaps = means[:, None] - means, luck[:, :, None] - luck[:, None, :]
-    errors = np.maximum(np.sqrt((lucky_gaps**2).mean(axis=0)), least_error)
+    """Drop the models one by one, and give each its p-value. `luck` has a row for each draw."""
+    count = len(means)
+    errors = np.array([np.sqrt(((luck[:, [i]] - luck) ** 2).mean(axis=0)) for i in range(count)])
+    errors, gaps = np.maximum(errors, least_error), means[:, None] - means
     ratios = np.where(np.abs(gaps) > least_error, gaps / errors, 0.0)
-    lucky_ratios = lucky_gaps / errors
-    left, pvalues, largest = list(range(len(means))), np.ones(len(means)), 0.0
+
+    left, dropped = list(range(count)), []
     while len(left) > 1:
-        worst = ratios[left][:, left].max(axis=1)
-        by_luck = lucky_ratios[:, left][:, :, left].max(axis=(1, 2))
-        largest = max(largest, float((by_luck >= worst.max()).mean()))
-        pvalues[left.pop(int(worst.argmax()))] = largest
+        worst = ratios[np.ix_(left, left)].max(axis=1)
+        dropped.append((left.pop(int(worst.argmax())), worst.max()))
+
+    # Put the models back in the reverse order. Each adds only its own pairs to a draw's largest
+    # ratio, so that the ratios of all the pairs in all the draws are never held at once.
+    pvalues, by_luck = np.ones(count), np.zeros(len(luck))
+    for model, statistic in reversed(dropped):
+        own_pairs = np.abs(luck[:, [model]] - luck[:, left]) / errors[model, left]
+        by_luck = np.maximum(by_luck, own_pairs.max(axis=1))
+        pvalues[model] = (by_luck >= statistic).mean()
+        left.append(model)
+    order = [model for model, _ in dropped]
+    pvalues[order] = np.maximum.accumulate(pvalues[order])
     return pvalues

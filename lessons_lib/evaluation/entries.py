@@ -7,10 +7,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from lessons_lib.evaluation.doubts import foreign_doubts
-from lessons_lib.series.dates import dates_of
-from lessons_lib.series.options import check_count
-from lessons_lib.series.sample import Sample
+from lessons_lib.data.dates import dates_of
+from lessons_lib.data.options import check_count
+from lessons_lib.data.sample import Sample
+from lessons_lib.evaluation.notes import suspected_mistakes
 
 Entry: TypeAlias = pd.DataFrame | pd.Series
 Rows: TypeAlias = dict[str, pd.DataFrame]
@@ -82,7 +82,7 @@ def common_rows(rows: Rows, columns: Sequence[str]) -> Rows:
     shared = {name: table.loc[days] for name, table in known.items()}
     shared = with_actual(shared)
     for name, table in shared.items():
-        warn_of_slips(name, table, columns[0])
+        warn_of_mistakes(name, table, columns[0])
     return shared
 
 
@@ -113,10 +113,10 @@ def with_actual(rows: Rows) -> Rows:
     return filled
 
 
-def warn_of_slips(name: str, rows: pd.DataFrame, column: str) -> None:
+def warn_of_mistakes(name: str, rows: pd.DataFrame, column: str) -> None:
     """Warn of forecasts from elsewhere that look wrong. Those of `walk_forward` have notes."""
     if "actual" in rows and "fitted_on" not in rows:
-        for doubt in foreign_doubts(rows, column):
+        for doubt in suspected_mistakes(rows, column):
             warnings.warn(f"{name}: {doubt}", stacklevel=2)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from lessons_lib.evaluation.doubts import count_doubts, list_doubts
+from lessons_lib.data.options import check_choice
 from lessons_lib.evaluation.entries import Entry, common_rows, require_contest, rows_at
 from lessons_lib.evaluation.losses import diebold_mariano
+from lessons_lib.evaluation.notes import count_notes, list_notes, with_kinds_of_notes
 from lessons_lib.evaluation.scoring import Loss, choose_score
-from lessons_lib.series.options import check_choice
 
 
 def daily_losses(
@@ -61,7 +61,7 @@ def daily_losses(
         except ValueError as error:
             raise ValueError(f"In scoring {name}: {error}") from error
     losses = pd.DataFrame(columns)
-    losses.attrs = {"notes": {name: list_doubts(own[name]) for name in own}, "horizon": horizon}
+    losses.attrs = {"notes": {name: list_notes(own[name]) for name in own}, "horizon": horizon}
     return losses
 
 
@@ -88,8 +88,8 @@ def league_table(
     DataFrame
         The mean loss; its ``difference`` from the baseline's, where negative is better; the
         Diebold-Mariano ``statistic`` and ``pvalue`` of that. Then counts of forecasts: those with
-        ``failures``, the ``days`` scored, those ``left out`` because some model had none, and those
-        with ``notes``. ``attrs["notes"]`` has each model's texts.
+        ``failures``, the ``days`` scored, and those ``left out`` because some model had none.
+        ``notes`` counts those with each kind of note, and ``attrs["notes"]`` has the texts.
 
     Examples
     --------
@@ -104,8 +104,9 @@ def league_table(
         baseline = next((name for name in names if str(name).startswith("EWMA")), names[0])
     else:
         check_choice("baseline", baseline, names)
+    own = {name: rows_at(name, entry, score.columns, horizon) for name, entry in forecasts.items()}
     rows = {}
-    for name, entry in forecasts.items():
+    for name in names:
         test = diebold_mariano(losses[name], losses[baseline], horizon)
         rows[name] = {
             "loss": losses[name].mean(),
@@ -113,7 +114,7 @@ def league_table(
             "statistic": test.statistic,
             "pvalue": test.pvalue,
             "days": len(losses),
-            **count_doubts(rows_at(name, entry, score.columns, horizon), len(losses)),
+            **count_notes(own[name], len(losses)),
         }
     columns = ["loss", "difference", "statistic", "pvalue", "failures", "days", "left out", "notes"]
     league = pd.DataFrame.from_dict(rows, orient="index")[columns].sort_values(
@@ -121,5 +122,4 @@ def league_table(
     )
     if score.name not in columns:
         league = league.rename(columns={"loss": score.name})
-    league.attrs["notes"] = losses.attrs["notes"]
-    return league
+    return with_kinds_of_notes(league, own)

@@ -7,19 +7,20 @@ a `level` is the small probability :math:`p` of the tail:
 """
 
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lessons_lib.estimation.fit import Fit
-from lessons_lib.estimation.model import Model
-from lessons_lib.estimation.paths import check_paths, mean_of_paths, require_finite_paths
-from lessons_lib.series.arrays import Floats, SeriesLike
-from lessons_lib.series.options import check_choice, check_count
-from lessons_lib.series.options import check_level as check_level
-from lessons_lib.series.regressors import Table
-from lessons_lib.series.sample import side_by_side
+from lessons_lib.core.paths import check_paths, mean_of_paths, require_finite_paths
+from lessons_lib.core.predictive import Predictive
+from lessons_lib.core.state import Paths, draw_paths
+from lessons_lib.data.arrays import Floats, SeriesLike
+from lessons_lib.data.options import check_choice, check_count, check_level
+from lessons_lib.data.regressors import Table
+from lessons_lib.data.sample import side_by_side
+from lessons_lib.models.fit import Fit
 
 METHODS = ("model", "historical")
 PATHS = 100_000  # behind the risk over several steps
@@ -78,32 +79,37 @@ def value_at_risk(
     check_choice("method", method, METHODS)
     check_paths(horizon, PATHS)
     check_count("seed", seed, least=0)
-    model, theta, y = fit.model_ahead(horizon, x), fit.theta, fit.sample.values
-    if horizon == 1:
-        state = model.state_after(theta, y)
-        mean, h = state.look_ahead(1, seed)
-        require_finite_paths(mean, h)
-        if method == "model":
-            return pd.Series(state.predictive().risk(level), ["VaR", "ES"])
-        z = past_std_resid(model, theta, y)
-        return pd.Series(historical_risk(mean[0], h[0], z, level), ["VaR", "ES"])
-    if method != "model":
+    if horizon > 1 and method != "model":
         raise ValueError(ONE_STEP)
-    draws = model.draw(theta, y, horizon, PATHS, np.random.default_rng(seed))
-    return pd.Series(risk_of_sum(model, *draws, level), ["VaR", "ES"])
+    rows, state = fit.future_rows(horizon, x), fit.state()
+    if horizon > 1:
+        paths = draw_paths(state, horizon, PATHS, np.random.default_rng(seed), rows)
+        return pd.Series(risk_of_sum(fit.model.name, paths, level), ["VaR", "ES"])
+    tomorrow = state.predictive(rows)
+    if method == "model":
+        return pd.Series(tomorrow.risk(level), ["VaR", "ES"])
+    z = fit.moments.std_residuals(fit.sample.y)
+    return pd.Series(historical_risk(tomorrow, z, level), ["VaR", "ES"])
 
 
-def risk_of_sum(
-    model: Model, returns: Floats, variance: Floats, tail: float
-) -> tuple[float, float]:
+def read_tails(risk: float | Iterable[float], method: str) -> list[float]:
+    """Check the arguments ``risk`` and ``risk_method`` of a walk forward."""
+    tails = list(risk) if isinstance(risk, Iterable) else [risk]
+    for tail in tails:
+        check_level(tail)
+    check_choice("risk_method", method, METHODS)
+    return tails
+
+
+def risk_of_sum(name: str, paths: Paths, tail: float) -> tuple[float, float]:
     """Read VaR and ES off the sums of a model's simulated paths, one in each row."""
-    require_finite_paths(returns, variance)
-    sums = returns.sum(axis=1)
+    require_finite_paths(*paths)
+    sums = paths[0].sum(axis=1)
     var = sample_risk(sums, tail)[0]
-    return var, -float(mean_of_paths(sums[sums <= -var], f"{model.name}'s expected shortfall"))
+    return var, -float(mean_of_paths(sums[sums <= -var], f"{name}'s expected shortfall"))
 
 
-def daily_paths(tails: list[float]) -> int:
+def daily_paths(tails: Sequence[float]) -> int:
     """Choose the number of paths at each origin, so that enough of them reach the tail."""
     return max(DAILY_PATHS, math.ceil(IN_THE_TAIL / min(tails)))
 
@@ -132,16 +138,10 @@ def require_deeper(es: Floats, var: Floats) -> None:
         raise ValueError("Each ES must be at least its VaR. Are the two swapped?")
 
 
-def past_std_resid(model: Model, theta: Floats, y: Floats) -> Floats:
-    """Compute the standardised residuals, from which historical simulation draws."""
-    means, h = model.moments(theta, y)
-    return np.asarray((y[model.conditioned_on :] - means) / np.sqrt(h))
-
-
-def historical_risk(mean: float, variance: float, z: Floats, tail: float) -> tuple[float, float]:
+def historical_risk(tomorrow: Predictive, z: Floats, tail: float) -> tuple[float, float]:
     """Compute VaR and ES of a return whose shock is like one of the past ones."""
-    var, es = sample_risk(z, tail)
-    return math.sqrt(variance) * var - mean, math.sqrt(variance) * es - mean
+    (var, es), volatility = sample_risk(z, tail), math.sqrt(tomorrow.variance)
+    return volatility * var - tomorrow.mean, volatility * es - tomorrow.mean
 
 
 def sample_risk(outcomes: Floats, tail: float) -> tuple[float, float]:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lessons_lib.series.dates import dates_of
-from lessons_lib.series.options import MOST_DRAWS, MOST_STEPS, check_count
-from lessons_lib.series.sample import Sample
+from lessons_lib.data.dates import dates_of
+from lessons_lib.data.options import MOST_DRAWS, MOST_STEPS, check_count
+from lessons_lib.data.sample import Sample
 
 
 class Schedule(NamedTuple):
@@ -40,11 +40,11 @@ def make_schedule(
         check_count("horizon", steps, most=MOST_STEPS)
     horizons = sorted({*listed} if isinstance(horizon, Iterable) else range(1, horizon + 1))
     first = _first_target(sample, start)
-    origins = range(first - 1, len(sample.values) - horizons[0])
+    origins = range(first - 1, len(sample.y) - horizons[0])
     if not origins:
         raise ValueError(
-            f"start={start!r} leaves nothing to forecast: the series has {len(sample.values)} "
-            f"observations, up to {sample.place(len(sample.values) - 1)}. Start earlier."
+            f"start={start!r} leaves nothing to forecast: the series has {len(sample.y)} "
+            f"observations, up to {sample.place(len(sample.y) - 1)}. Start earlier."
         )
     check_count("Origins times horizons", len(origins) * len(horizons), most=MOST_DRAWS // 10)
     return Schedule(origins, origins[::refit_every], window, horizons)

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from lessons_lib.data.options import check_choice, check_level
+from lessons_lib.data.sample import side_by_side
 from lessons_lib.evaluation.entries import require_actual
-from lessons_lib.evaluation.losses import mse, qlike
-from lessons_lib.evaluation.risk import check_level, risk_columns
-from lessons_lib.evaluation.risk_losses import fz0_loss, quantile_loss
-from lessons_lib.series.options import check_choice
-from lessons_lib.series.sample import side_by_side
+from lessons_lib.evaluation.losses import fz0_loss, mse, qlike, quantile_loss
+from lessons_lib.evaluation.risk import risk_columns
 
 Loss: TypeAlias = str | Callable[..., Any]
 LOSSES: dict[str, Callable[..., pd.Series]] = {

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from lessons_lib.data.arrays import SeriesLike
 from lessons_lib.plots.style import INK, Labels, finish, literal, panels
-from lessons_lib.series.arrays import SeriesLike
 
 Data: TypeAlias = SeriesLike | pd.DataFrame | Mapping[Any, SeriesLike]
 

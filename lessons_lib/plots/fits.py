@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from lessons_lib.diagnostics.correlation import acf
 from lessons_lib.plots.statistics import band, correlogram, fan, qq
 from lessons_lib.plots.style import BLUE, RED, WIDTH, finish, styled
+from lessons_lib.stats.correlation import acf
 
 
 class ShownOnce(Figure):
@@ -31,12 +31,12 @@ def on_time_axis(y: pd.Series) -> tuple[pd.Series, str]:
 
 
 def fit_figure(
-    name: str, y: pd.Series, mean: pd.Series, volatility: pd.Series, scores: pd.Series
+    name: str, y: pd.Series, mean: pd.Series, volatility: pd.Series, z: pd.Series, scores: pd.Series
 ) -> Figure:
     """Draw the returns in their band, above two checks of the standardised residuals."""
-    e = y.to_numpy() - mean.to_numpy()
-    z = pd.Series(e / volatility.to_numpy()).dropna()
-    outside = f"{(z.abs() > 2).mean():.1%} of returns fall outside the band"
+    sizes = pd.Series(np.abs(y.to_numpy() - mean.to_numpy()) / volatility.to_numpy()).dropna()
+    z = z.dropna().reset_index(drop=True)
+    outside = f"{(sizes > 2).mean():.1%} of returns fall outside the band"
     of = "" if y.name is None else f" on {y.name}"
     y, xlabel = on_time_axis(y)
     with styled():

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from lessons_lib.data.arrays import Floats
 from lessons_lib.plots.fits import ShownOnce, on_time_axis
 from lessons_lib.plots.statistics import interval
 from lessons_lib.plots.style import BLUE, GREY, RED, WIDTH, finish, styled
-from lessons_lib.series.arrays import Floats
 
 
 def band_figure(name: str, sizes: Floats, table: pd.DataFrame, coverage: float) -> Figure:

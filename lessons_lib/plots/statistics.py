@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
+from lessons_lib.data.arrays import SeriesLike
+from lessons_lib.data.sample import as_sample
 from lessons_lib.plots.style import BLUE, GREY, INK, RED, SKY, Labels, finish, literal, panels
-from lessons_lib.series.arrays import SeriesLike
-from lessons_lib.series.sample import as_sample
 
 DROPS = (1000, 300, 100, 30, 10, 3, 1, 0.3)  # a surface's contours, counted down from its top
 
@@ -73,7 +73,7 @@ def histogram(
     >>> len(histogram([0.1, -0.4, 1.2, 0.3], normal=True).lines)
     1
     """
-    ax, values = ax or panels(), as_sample(x).values
+    ax, values = ax or panels(), as_sample(x).y
     heights, edges = np.histogram(values, bins, density=True)
     colour = (SKY, RED, GREY)[len(ax.patches) % 3]
     ax.stairs(heights, edges, fill=True, color=colour, alpha=0.7, label=literal(label))
@@ -109,7 +109,7 @@ def qq(
     >>> qq([0.1, -0.4, 1.2, 0.3]).get_xlabel()
     'normal quantile (standard deviations)'
     """
-    ax, values = ax or panels(), np.sort(as_sample(x).values)
+    ax, values = ax or panels(), np.sort(as_sample(x).y)
     expected = ndtri((np.arange(len(values)) + 0.5) / len(values))
     observed = (values - values.mean()) / values.std() if standardise else values
     ax.plot(expected, observed, ".", color=BLUE, markersize=4)

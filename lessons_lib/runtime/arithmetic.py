@@ -33,6 +33,15 @@ def dot(a: NDArray[np.float64], b: NDArray[np.float64]) -> float:
     return total
 
 
+@compiled_inside
+def total(values: NDArray[np.float64], first: int, count: int) -> float:
+    """Add up `count` values from the `first` on."""
+    result, some = 0.0, values[first : first + count]
+    for i in range(len(some)):
+        result += some[i]
+    return result
+
+
 @compiled
 def decay(a: float) -> float:
     """Compute exp(-a) for a >= 0.

@@ -1,8 +1,12 @@
 """Jets as a type of numba's, so that one equation compiles for plain numbers and for jets alike.
 
-A compiled jet has a fixed *width*, the number of its variables. Its gradient and the lower triangle
-of its Hessian are vectors, which the processor handles several entries at a time. An operation that
-is not taught here fails to compile: it never loses a derivative in silence.
+A compiled jet has a fixed *width*, the number of its variables. An operation that is not taught
+here fails to compile: it never loses a derivative in silence.
+
+There are two layouts, since a vector instruction can be filled in two ways. In a recursion each day
+waits for the last, so the gradient and the Hessian's lower triangle are vectors. Where the days do
+not wait for each other, a *scalar* jet keeps each derivative apart, and the compiler takes several
+days at once.
 """
 
 import math
@@ -18,8 +22,9 @@ from numba.core.typeconv.castgraph import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
+from lessons_lib.runtime.elementary import DOUBLE
 from lessons_lib.runtime.jets import RULES, Jet
-from lessons_lib.runtime.machine_code import DOUBLE, Register
+from lessons_lib.runtime.machine_code import Register
 
 PLAIN = (types.Integer, types.Float, types.Boolean)
 
@@ -36,13 +41,15 @@ def vectors(width: int) -> tuple[int, int]:
 class JetType(types.Type):
     """The type of a jet. Where a plain number or a narrower jet meets one, it becomes one."""
 
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(f"Jet{width}")
+    def __init__(self, width: int, is_scalar: bool = False) -> None:
+        self.width, self.is_scalar = width, is_scalar
+        super().__init__(f"{'Scalar' if is_scalar else ''}Jet{width}")
 
     @property
     def layout(self) -> Any:
         """The value, the gradient and the Hessian's lower triangle, as LLVM holds them."""
+        if self.is_scalar:
+            return ir.LiteralStructType([DOUBLE] * math.comb(self.width + 2, 2))
         length, count = vectors(self.width)
         return ir.LiteralStructType([DOUBLE, *[ir.VectorType(DOUBLE, length)] * count])
 
@@ -55,7 +62,7 @@ class JetType(types.Type):
         return Conversion.safe if self._can_hold(other) else None
 
     def _can_hold(self, other: Any) -> bool:
-        if isinstance(other, JetType):
+        if isinstance(other, JetType) and not (self.is_scalar or other.is_scalar):
             return other.width < self.width and vectors(other.width)[0] == vectors(self.width)[0]
         return isinstance(other, PLAIN)
 
@@ -67,30 +74,34 @@ class _Model(models.PrimitiveModel):
 
 
 class CompiledJet(Jet):
-    """A jet whose value and gradient are registers, and whose Hessian is an array of them."""
+    """A jet whose value is a register, and whose gradient and Hessian are arrays of them."""
 
     @classmethod
-    def unpack(cls, context: Any, builder: Any, packed: Any) -> "CompiledJet":
+    def unpack(cls, context: Any, builder: Any, kind: JetType, packed: Any) -> "CompiledJet":
         """Take apart what numba passes around as one value."""
         fields = range(len(packed.type.elements))
-        parts = [Register(context, builder, builder.extract_value(packed, i)) for i in fields]
-        return cls(parts[0], parts[1], np.array(parts[2:]))
+        parts = [
+            Register(context, builder, builder.extract_value(packed, i), i > 0) for i in fields
+        ]
+        end = 1 + (kind.width if kind.is_scalar else 1)
+        return cls(parts[0], np.array(parts[1:end], object), np.array(parts[end:], object))
 
     def pack(self) -> Any:
         """Put it together again."""
-        parts = [self.value, self.gradient, *self.hessian]
+        parts = [self.value, *self.gradient, *self.hessian]
         return cgutils.make_anonymous_struct(self.value.builder, [part.code for part in parts])
 
-    def outer(self, first: Register, second: Register) -> Any:
+    def outer(self, first: Any, second: Any) -> Any:
         """Multiply two gradients, for as much of the lower triangle as the Hessian holds."""
-        length = first.code.type.count
+        if all(entry.code.type == DOUBLE for entry in first):
+            rows, columns = np.tril_indices(len(first))
+            return first[rows] * second[columns]
+        length = first[0].code.type.count
         rows, columns = (
-            np.resize(lanes, (len(self.hessian), length)).tolist()
-            for lanes in np.tril_indices(length)
+            np.resize(slots, (len(self.hessian), length)) for slots in np.tril_indices(length)
         )
-        return np.array(
-            [first.pick(i) * second.pick(j) for i, j in zip(rows, columns, strict=True)]
-        )
+        pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+        return np.array([first[0].pick(i) * second[0].pick(j) for i, j in pairs])
 
 
 def _constant(context: Any, builder: Any, source: Any, kind: JetType, number: Any) -> Any:
@@ -111,7 +122,7 @@ def _teach(function: Any, count: int, rule: Callable[..., Any], gives: Any = Non
     """Compile `function` by `rule` where it gets a jet. It returns a jet, or the type `gives`."""
 
     class Typing(AbstractTemplate):
-        key = function
+        key, prefer_literal = function, True
 
         def generic(self, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
             jets = {kind for kind in args if isinstance(kind, JetType)}
@@ -119,13 +130,15 @@ def _teach(function: Any, count: int, rule: Callable[..., Any], gives: Any = Non
             if not jets or len(args) != count or not known:
                 return None
             jet = max(jets, key=lambda kind: kind.width)
+            if rule is operator.pow and args[1] == types.IntegerLiteral(2):
+                return jet(*args)  # see `_square`
             rest = [jet if kind in jets else types.float64 for kind in args[1:]]
             return (gives or jet)(jet, *rest)
 
     def lower(context: Any, builder: Any, signature: Any, args: tuple[Any, ...]) -> Any:
         operands = [
             Register(context, builder, x) if x.type == DOUBLE else
-            CompiledJet.unpack(context, builder, x)
+            CompiledJet.unpack(context, builder, signature.args[0], x)
             for x in args
         ]  # fmt: skip
         result = rule(*operands)
@@ -149,19 +162,21 @@ def _extreme(symbol: str) -> Callable[[CompiledJet, Any], Jet]:
     def choose(x: CompiledJet, y: Any) -> Jet:
         if not isinstance(y, Jet):
             y = CompiledJet(y, 0.0 * x.gradient, 0.0 * x.hessian)
-        context, builder = x.value.context, x.value.builder
-        chosen = builder.select(_comparison(symbol)(y, x), y.pack(), x.pack())
-        return CompiledJet.unpack(context, builder, chosen)
+        builder, is_second = x.value.builder, _comparison(symbol)(y, x)
+        select = np.frompyfunc(
+            lambda a, b: a.holding(builder.select(is_second, b.code, a.code), a.is_derivative), 2, 1
+        )
+        return CompiledJet(
+            select(x.value, y.value), select(x.gradient, y.gradient), select(x.hessian, y.hessian)
+        )
 
     return choose
 
 
 def _square(context: Any, builder: Any, signature: Any, args: tuple[Any, ...]) -> Any:
-    """Compile ``x**2``, by far the commonest power, as a product."""
-    if signature.args[1].literal_value != 2:
-        raise NotImplementedError  # numba then takes the general rule
-    x = CompiledJet.unpack(context, builder, args[0])
-    return (x * x).pack()
+    """Compile ``x**2``, by far the commonest power, without a logarithm."""
+    x = CompiledJet.unpack(context, builder, signature.args[0], args[0])
+    return x.chain(x.value * x.value, 2 * x.value, 2.0).pack()
 
 
 def _applying(function: Callable[..., Any]) -> Callable[[Jet], Jet]:
@@ -172,14 +187,15 @@ def _teach_all() -> None:
     for plain in PLAIN:
         lower_cast(plain, JetType)(_constant)
     lower_cast(JetType, JetType)(_widened)
-    for spelling in (operator.pow, operator.ipow):
+    powers: list[Any] = [operator.pow, operator.ipow, pow, math.pow, np.power]
+    for spelling in powers:
         lower_builtin(spelling, JetType, types.IntegerLiteral)(_square)
     binary: dict[Callable[..., Any], list[Any]] = {
         operator.add: [operator.add, operator.iadd],
         operator.sub: [operator.sub, operator.isub],
         operator.mul: [operator.mul, operator.imul],
         operator.truediv: [operator.truediv, operator.itruediv],
-        operator.pow: [operator.pow, operator.ipow, pow, math.pow, np.power],
+        operator.pow: powers,
         _extreme("<"): [min, np.minimum],
         _extreme(">"): [max, np.maximum],
     }

@@ -5,31 +5,36 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any, TypeVar, cast
 
-from numba import njit, types
+import numpy as np
+from numba import config, njit, types
 from numba.core.registry import CPUDispatcher
 from numba.extending import overload, register_jitable
 
 from lessons_lib.runtime.caching import keep_on_disk
 
+if config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise ImportError(
+        "lessons_lib cannot run while NUMBA_DISABLE_JIT is set, because its exact derivatives "
+        "exist only as compiled code. Remove that variable, and start Python again. To debug an "
+        "equation of your own, call its function directly with plain numbers."
+    )
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 VECTOR, TABLE, INDICES = types.float64[::1], types.float64[:, ::1], types.intp[::1]
+NUMBER, WHOLE, FLAG = types.float64, types.intp, types.boolean
+INDEX = np.dtype(np.intp)
 
 # The compiler may reorder sums and fuse a multiplication with an addition, which lets it use vector
 # instructions. It may not assume that NaN and infinity never occur, as full "fastmath" would: an
 # optimiser does try absurd parameters, and has to notice.
 REORDERED: Any = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 IN_ORDER: Any = {"error_model": "numpy", "fastmath": False}
-NO_POINTER: Any = {"no_cfunc_wrapper": True}  # a wrapper less to compile
+NO_WRAPPER: Any = {"no_cfunc_wrapper": True}  # for callers in C, of which there are none
 
 
 def compiled(function: Function) -> Function:
     """Compile a function with numba on its first call, and keep the result on disk."""
-    return _kept(function, REORDERED | NO_POINTER)
-
-
-def compiled_kernel(function: Function) -> Function:
-    """Compile as `compiled` does, and let other compiled code call it through a pointer."""
-    return _kept(function, REORDERED)
+    return _kept(function, REORDERED | NO_WRAPPER)
 
 
 def compiled_in_order(function: Function) -> Function:
@@ -38,7 +43,7 @@ def compiled_in_order(function: Function) -> Function:
     A loop that stores into an array picks its vector or its plain version by where the arrays lie
     in memory. If the two rounded differently, a fit's last digits could differ from run to run.
     """
-    return _kept(function, IN_ORDER | NO_POINTER)
+    return _kept(function, IN_ORDER | NO_WRAPPER)
 
 
 def compiled_inside(function: Function) -> Function:
@@ -51,7 +56,7 @@ def helper(function: Function) -> Function:
     return register_jitable(**IN_ORDER)(function)
 
 
-def same_when_compiled(plain: Function) -> Callable[[Function], Function]:
+def same_when_compiled(plain: Callable[..., Any]) -> Callable[[Function], Function]:
     """Say that where compiled code calls the decorated function, it should compile `plain`."""
 
     def register(function: Function) -> Function:
@@ -64,7 +69,7 @@ def same_when_compiled(plain: Function) -> Callable[[Function], Function]:
 @cache
 def compiled_equation(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a piece of a loop, to be written into the loop that calls it."""
-    options = IN_ORDER | NO_POINTER | {"forceinline": True, "no_cpython_wrapper": True}
+    options = IN_ORDER | NO_WRAPPER | {"forceinline": True, "no_cpython_wrapper": True}
     return cast(Callable[..., Any], njit(**options)(getattr(function, "py_func", function)))
 
 
@@ -77,12 +82,19 @@ def compiled_variant(
     a user changes theirs.
     """
     function.__qualname__ = f"{function.__name__}.{variant}"
-    dispatcher = _interruptible(function, IN_ORDER | NO_POINTER)
+    dispatcher = _interruptible(function, IN_ORDER | NO_WRAPPER)
     if keep:
         keep_on_disk(dispatcher)
     dispatcher.compile(signature)
     dispatcher.disable_compile()
+    dispatcher.index_arguments = tuple(i for i, kind in enumerate(signature) if kind == INDICES)
     return cast(Function, dispatcher)
+
+
+def as_vector(values: Any) -> Any:
+    """Give an array the type `VECTOR`. It is copied only if it is read-only or has gaps."""
+    array = np.ascontiguousarray(values, dtype=np.float64)
+    return array if array.flags.writeable else array.copy()
 
 
 @lru_cache(maxsize=256)
@@ -95,31 +107,26 @@ def is_own(thing: Any) -> bool:
     )
 
 
-class Workload:
-    """The work that a function has been given, and whether that now pays for compiling it."""
-
-    def __init__(self, enough: float) -> None:
-        self.left = enough
-
-    def add(self, work: float) -> None:
-        """Count some work."""
-        self.left -= work
-
-    @property
-    def is_heavy(self) -> bool:
-        """Whether there has been enough."""
-        return self.left <= 0
-
-
 class Interruptible(CPUDispatcher):
     """A compiled function that passes on Ctrl-C.
 
     Python notices the key while numba is wrapping the results, which numba reports as a
     SystemError. An ``except Exception`` would swallow that.
+
+    Attributes
+    ----------
+    index_arguments : tuple of int
+        The arguments that a fixed signature declares as `INDICES`. They are converted on the way
+        in, because NumPy 1 on Windows makes arrays of 32-bit integers by default.
     """
+
+    index_arguments: tuple[int, ...] = ()
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Call the machine code."""
+        for i in self.index_arguments:
+            if args[i].dtype != INDEX:
+                args = (*args[:i], args[i].astype(INDEX, casting="safe"), *args[i + 1 :])
         try:
             return CPUDispatcher.__call__(self, *args, **kwargs)
         except SystemError as error:
@@ -130,9 +137,8 @@ class Interruptible(CPUDispatcher):
 
 
 def _interruptible(function: Callable[..., Any], options: Any) -> Any:
-    dispatcher = njit(**options)(function)
-    if isinstance(dispatcher, CPUDispatcher):  # it is not if NUMBA_DISABLE_JIT is set
-        dispatcher.__class__ = Interruptible
+    dispatcher = njit(nogil=True, **options)(function)
+    dispatcher.__class__ = Interruptible
     return dispatcher
 
 

@@ -17,7 +17,11 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from lessons_lib.runtime.compiled_jets import JetType, vectors
-from lessons_lib.runtime.machine_code import DOUBLE, INTEGER, Register
+from lessons_lib.runtime.elementary import DOUBLE
+from lessons_lib.runtime.machine_code import INTEGER, Register
+
+# `intrinsic`, but with the type that its result has for a caller, who passes no `typing`.
+_without_typing: Callable[..., Callable[..., Any]] = intrinsic
 
 
 class Numbers(NamedTuple):
@@ -26,24 +30,21 @@ class Numbers(NamedTuple):
     Attributes
     ----------
     variable
-        ``variable(values, lanes, i)`` is ``values[i]``, as the jet's variable number ``lanes[i]``.
-        A lane of -1 makes a constant.
+        ``variable(values, slots, i)`` is ``values[i]``, as the jet's variable number ``slots[i]``.
+        A slot of -1 makes a constant.
     load, store
         ``load(table, row)`` and ``store(x, table, row)``.
-    store_gradient
-        ``store_gradient(x, table, row)`` fills a row with the gradient alone.
+    add_gradient
+        ``add_gradient(x, table, row)`` adds the gradient alone to the start of a row.
     steepness
         ``steepness(x)`` is the squared length of the gradient, as a float.
-    value
-        ``value(x)`` is the value alone, as a float.
     """
 
     variable: Callable[..., Any]
     load: Callable[..., Any]
     store: Callable[..., None]
-    store_gradient: Callable[..., None]
+    add_gradient: Callable[..., None]
     steepness: Callable[..., float]
-    value: Callable[..., float]
 
 
 @cache
@@ -71,11 +72,11 @@ def numbers(width: int) -> Numbers:
     kind = number_type(width)
 
     @intrinsic
-    def variable(typing: Any, values: Any, lanes: Any, i: Any) -> Any:
+    def variable(typing: Any, values: Any, slots: Any, i: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return _variable(context, builder, width, signature.args, args)
 
-        return kind(values, lanes, types.intp), lower
+        return kind(values, slots, types.intp), lower
 
     @intrinsic
     def load(typing: Any, table: Any, row: Any) -> Any:
@@ -95,11 +96,12 @@ def numbers(width: int) -> Numbers:
         return types.none(kind, table, types.intp), lower
 
     @intrinsic
-    def store_gradient(typing: Any, x: Any, table: Any, row: Any) -> Any:
+    def add_gradient(typing: Any, x: Any, table: Any, row: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             gradient = builder.extract_value(args[0], 1)
             start = _pointer(context, builder, table, args[1], args[2])
-            builder.store(gradient, builder.bitcast(start, gradient.type.as_pointer()), 8)
+            place = builder.bitcast(start, gradient.type.as_pointer())
+            builder.store(builder.fadd(builder.load(place, align=8), gradient), place, 8)
             return context.get_dummy_value()
 
         return types.none(kind, table, types.intp), lower
@@ -108,26 +110,39 @@ def numbers(width: int) -> Numbers:
     def steepness(typing: Any, x: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             total = DOUBLE(0)
-            for lane in range(width):
-                slope = builder.extract_element(builder.extract_value(args[0], 1), INTEGER(lane))
+            for slot in range(width):
+                slope = builder.extract_element(builder.extract_value(args[0], 1), INTEGER(slot))
                 total = builder.fadd(total, builder.fmul(slope, slope))
             return total
 
         return types.float64(kind), lower
 
-    @intrinsic
-    def value(typing: Any, x: Any) -> Any:
-        def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.extract_value(args[0], 0) if width else args[0]
+    return Numbers(variable, load, store, add_gradient, steepness)
 
-        return types.float64(kind), lower
 
-    return Numbers(variable, load, store, store_gradient, steepness, value)
+@_without_typing
+def value(typing: Any, x: Any) -> Any:
+    """Give the value of any jet or plain number, as a float."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_value(args[0], 0) if isinstance(x, JetType) else args[0]
+
+    return types.float64(x if isinstance(x, JetType) else types.float64), lower
+
+
+@_without_typing
+def change(typing: Any, x: Any) -> Any:
+    """Give a jet less its value: the h - a of a Taylor series around a."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.insert_value(args[0], DOUBLE(0), 0)
+
+    return x(x), lower
 
 
 @cache
 def variables(width: int, count: int) -> Callable[..., tuple[Any, ...]]:
-    """Make ``variables(values, lanes, first)``, which gives a tuple of `count` variables."""
+    """Make ``variables(values, slots, first)``, which gives a tuple of `count` variables."""
     return _several(width, count, _variable)
 
 
@@ -138,9 +153,9 @@ def rows(width: int, count: int) -> Callable[..., tuple[Any, ...]]:
 
 
 @cache
-def as_tuple(width: int, count: int) -> Callable[..., tuple[Any, ...]]:
+def as_tuple(width: int, count: int, is_scalar: bool = False) -> Callable[..., tuple[Any, ...]]:
     """Make the function that turns an equation's result, be it one number or more, into a tuple."""
-    wanted = types.UniTuple(number_type(width), count)
+    wanted = types.UniTuple(JetType(width, True) if is_scalar else number_type(width), count)
 
     @intrinsic
     def convert(typing: Any, x: Any) -> Any:
@@ -203,10 +218,10 @@ def _variable(context: Any, builder: Any, width: int, kinds: Any, args: Any) -> 
     value = builder.load(_pointer(context, builder, kinds[0], args[0], args[2]))
     if not width:
         return value
-    lane = builder.load(_pointer(context, builder, kinds[1], args[1], args[2]))
+    slot = builder.load(_pointer(context, builder, kinds[1], args[1], args[2]))
     size = vectors(width)[0]
-    each = ir.VectorType(lane.type, size)(list(range(size)))
-    is_own = builder.icmp_signed("==", Register(context, builder, lane).repeated(size).code, each)
+    each = ir.VectorType(slot.type, size)(list(range(size)))
+    is_own = builder.icmp_signed("==", Register(context, builder, slot).repeated(size).code, each)
     layout = JetType(width).layout
     with_value = builder.insert_value(layout(None), value, 0)
     return builder.insert_value(with_value, builder.uitofp(is_own, layout.elements[1]), 1)

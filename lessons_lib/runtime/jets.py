@@ -6,7 +6,7 @@ plain numbers gives its own exact derivatives when it is handed jets:
 .. math:: \nabla f(u) = f'(u) \nabla u, \qquad
           \nabla^2 f(u) = f'(u) \nabla^2 u + f''(u) \nabla u \nabla u^\top
 
-These rules are the only derivatives that the engine knows. `compiled_jets` teaches them to numba.
+These rules are the only derivatives that the loops know. `compiled_jets` teaches them to numba.
 """
 
 import math
@@ -71,15 +71,9 @@ class Jet:
     def __mul__(self, other: Any) -> Self:
         if not isinstance(other, Jet):
             return type(self)(self.value * other, other * self.gradient, other * self.hessian)
-        u, v = self.value, other.value
-        cross = self.outer(self.gradient, other.gradient) + self.outer(
-            other.gradient, self.gradient
-        )
-        return type(self)(
-            u * v,
-            u * other.gradient + v * self.gradient,
-            u * other.hessian + v * self.hessian + cross,
-        )
+        u, v, du, dv = self.value, other.value, self.gradient, other.gradient
+        hessian = u * other.hessian + v * self.hessian + self.outer(du, dv) + self.outer(dv, du)
+        return type(self)(u * v, u * dv + v * du, hessian)
 
     def __truediv__(self, other: Any) -> Self:
         if not isinstance(other, Jet):

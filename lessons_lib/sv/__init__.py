@@ -1,1 +1,1 @@
-"""Models in which the variance has a randomness of its own, and the filters that track it."""
+"""Stochastic volatility's Bayesian sampler. The model itself is in `models.sv`."""

@@ -22,6 +22,10 @@ def answer(question: int, value: Any) -> None:
     >>> answer(2, ...)
     Question 2 has no answer yet.
     """
+    if not str(question).isdecimal():  # its line would not be read, and the answer would be lost
+        raise ValueError(
+            f"Give the question's number first, as in answer(1, 0.25), and not {question!r:.80}."
+        )
     if value is ...:
         print(f"Question {question} has no answer yet.")
         return

@@ -6,10 +6,25 @@ from numbers import Integral
 from typing import Any
 
 import ipywidgets as widgets
+from traitlets import Tuple, observe
 
-from lessons_lib.series.options import is_between
+from lessons_lib.data.options import is_between
 
 LOOK = {"style": {"description_width": "130px"}, "layout": {"width": "400px"}}
+IS_VERSION_7 = widgets.__version__.startswith("7.")  # Colab has this version of ipywidgets
+
+
+class _UploadInVersion7(widgets.FileUpload):  # type: ignore[misc]
+    """The upload button of ipywidgets 7, with the `value` that it has in version 8."""
+
+    # A link in the browser needs a synchronised trait, but the file need not be sent back there.
+    value: Any = Tuple().tag(sync=True, to_json=lambda *_: [])
+
+    @observe("_counter")
+    def on_incr_counter(self, change: Any) -> None:
+        """Take the file that has just arrived."""
+        files = zip(self.metadata, self.data, strict=True)
+        self.value = tuple({**about, "content": memoryview(data)} for about, data in files)
 
 
 def slider(label: str, low: float, high: float, step: float, value: float) -> Any:
@@ -39,9 +54,8 @@ def text_box(label: str) -> Any:
 
 def upload_button(label: str) -> Any:
     """Make a button that takes one file."""
-    return widgets.FileUpload(
-        description=label, layout={"width": "266px", "margin": "2px 0 2px 138px"}
-    )
+    kind = _UploadInVersion7 if IS_VERSION_7 else widgets.FileUpload
+    return kind(description=label, layout={"width": "266px", "margin": "2px 0 2px 138px"})
 
 
 def make_control(name: str, spec: Any, default: Any = None) -> Any:

@@ -10,11 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lessons_lib.series.arrays import Floats
-from lessons_lib.teaching.slips import agree, common_hint, difference, size_of
+from lessons_lib.data.arrays import Floats
+from lessons_lib.teaching.mistakes import (
+    ROUNDING,
+    agree,
+    common_hint,
+    describe_error,
+    difference,
+    size_of,
+)
 
 Function = Callable[..., Any]
-NUDGE = 0.9871  # below 1, so that a probability or a persistence stays in its range
+SHRINK = 0.9871  # below 1, so that a probability or a persistence stays in its range
 
 
 @dataclass(frozen=True)
@@ -42,12 +49,14 @@ class Check:
     cases : sequence of tuple
         The arguments on which the two must agree.
     mistakes : mapping
-        For each hint, a wrong answer. An attempt that agrees with it gets that hint. Slips that
+        For each hint, a wrong answer. An attempt that agrees with it gets that hint. Mistakes that
         any exercise invites, such as a wrong sign, need no entry.
     hidden : sequence of tuple, optional
-        More arguments, which only `grade` tries. By default, the cases with their decimals nudged.
+        More arguments, which only `grade` tries. By default, the cases with smaller numbers.
     loop_free : bool
         Whether the exercise asks for an answer without a Python loop.
+    tolerance : float
+        How far a result may be off, where right answers differ, as those of a search do.
 
     Examples
     --------
@@ -64,6 +73,7 @@ class Check:
     mistakes: Mapping[str, Function]
     hidden: Sequence[tuple[Any, ...]] | None = None
     loop_free: bool = False
+    tolerance: float = ROUNDING
 
     def __call__(self, attempt: Function) -> Verdict:
         """Try the function on every case."""
@@ -73,13 +83,11 @@ class Check:
         for case in self.cases:
             where = f"For the arguments ({', '.join(_brief(argument) for argument in case)})"
             try:
-                result = _run(attempt, case)
+                result = _result(attempt, case)
             except NotImplementedError:
                 return Verdict(False, "Not attempted yet.")
-            except ZeroDivisionError:
-                result = np.nan  # what NumPy would have given, and what the known mistakes give
             except Exception as error:
-                return Verdict(False, f"Not yet. {where} it raises {type(error).__name__}: {error}")
+                return Verdict(False, f"Not yet. {where} it raises {describe_error(error)}")
             if result is None:
                 return Verdict(False, f"Not yet. {where} it returns nothing. Is `return` missing?")
             try:
@@ -89,9 +97,10 @@ class Check:
                 kind = type(result).__name__
                 return Verdict(False, f"Not yet. {where} it returns a {kind}, and not numbers.")
         for (where, got), right in zip(results, self._results(self.solution), strict=True):
-            if not agree(got, right):
+            if not agree(got, right, self.tolerance):
+                fault = difference(got, right, self.tolerance)
                 hint = self._hint([got for _, got in results])
-                return Verdict(False, f"Not yet. {where} {difference(got, right)}.{hint}")
+                return Verdict(False, f"Not yet. {where} {fault}.{hint}")
         if self.loop_free and _loops(getattr(attempt, "__code__", None)):
             return Verdict(False, "Not yet. The numbers are right: now get them without a loop.")
         return Verdict(True, f"Correct: it passes all {len(self.cases)} cases.")
@@ -110,17 +119,21 @@ class Check:
         Traceback (most recent call last):
         AssertionError: Not yet. For the arguments (1.48065) it gives 2.25, where 2.192324 is right.
         """
-        hidden = map(_nudged, self.cases) if self.hidden is None else self.hidden
-        verdict = replace(self, cases=[*self.cases, *hidden])(attempt)
-        if not verdict:
+        if not (verdict := self.with_hidden_cases()(attempt)):
             raise AssertionError(verdict.message)
 
+    def with_hidden_cases(self) -> "Check":
+        """Make the stricter check that gives marks."""
+        hidden = map(_shrunk, self.cases) if self.hidden is None else self.hidden
+        return replace(self, cases=[*self.cases, *hidden])
+
     def _results(self, function: Function) -> list[Floats]:
-        return [np.asarray(_run(function, case), dtype=float) for case in self.cases]
+        return [np.asarray(_result(function, case), dtype=float) for case in self.cases]
 
     def _hint(self, results: list[Floats]) -> str:
         for hint, mistake in self.mistakes.items():
-            if all(map(agree, results, self._results(mistake))):
+            pairs = zip(results, self._results(mistake), strict=True)
+            if all(agree(got, wrong, self.tolerance) for got, wrong in pairs):
                 return f"\nHint: {hint}"
         hint = common_hint(results, self._results(self.solution))
         return f"\nHint: {hint}" if hint else ""
@@ -163,6 +176,13 @@ def _run(function: Function, case: tuple[Any, ...]) -> Any:
         return function(*copy.deepcopy(case))  # an attempt may change its arguments
 
 
+def _result(function: Function, case: tuple[Any, ...]) -> Any:
+    try:
+        return _run(function, case)
+    except ZeroDivisionError:
+        return np.nan  # as NumPy's numbers would have given
+
+
 def _loops(code: object) -> bool:
     """Tell whether compiled Python has a `for` in it, or in a comprehension or function inside."""
     if not isinstance(code, CodeType):
@@ -171,13 +191,13 @@ def _loops(code: object) -> bool:
     return here or any(map(_loops, code.co_consts))
 
 
-def _nudged(case: tuple[Any, ...]) -> tuple[Any, ...]:
+def _shrunk(case: tuple[Any, ...]) -> tuple[Any, ...]:
     """Shrink the arrays of a case, or its single numbers if it has no arrays to shrink."""
     # Beside an array a number is often a level, where right answers may round differently.
     for kinds in (np.ndarray | pd.Series | pd.DataFrame, float):
         free = [isinstance(x, kinds) and _is_free(np.asarray(x)) for x in case]
         if any(free):
-            return tuple(x * NUDGE if move else x for x, move in zip(case, free, strict=True))
+            return tuple(x * SHRINK if move else x for x, move in zip(case, free, strict=True))
     return case
 
 
@@ -196,4 +216,6 @@ def _brief(argument: Any) -> str:
         return f"[{', '.join(f'{value:g}' for value in values)}]"
     if isinstance(argument, float):
         return str(float(f"{argument:.12g}"))
+    if isinstance(argument, np.random.Generator):
+        return "rng"
     return str(getattr(argument, "__name__", argument))

@@ -19,8 +19,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from lessons_lib.plots.style import WIDTH, styled
+from lessons_lib.teaching.browser import set_up_page
 from lessons_lib.teaching.controls import make_control
-from lessons_lib.teaching.keyboard import keep_keys
+
+# How an output points to a widget, in ipywidgets 7 (which Colab has) and in 8.
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 class Explorer:
@@ -60,7 +63,7 @@ class Explorer:
             control.observe(self._on_change, names="value")
         panel = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
         self.widget = widgets.VBox([panel, self._message, self._image])
-        keep_keys(self.widget)
+        set_up_page(self.widget)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -92,8 +95,8 @@ class Explorer:
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         # JupyterLab shows the widget. A saved notebook keeps the picture, which any viewer shows.
         picture = base64.b64encode(self.png).decode("ascii")
-        live = self.widget._repr_mimebundle_(**options)
-        return {**live, "image/png": picture, "text/plain": repr(self)}
+        live = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        return {WIDGET_VIEW: live, "image/png": picture, "text/plain": repr(self)}
 
     def _on_change(self, _: object) -> None:
         if self._setting:
@@ -104,8 +107,12 @@ class Explorer:
             self._complain(error)
 
     def _complain(self, error: Exception) -> None:
-        text = html.escape(f"{type(error).__name__}: {error}").replace("$", "<span>$</span>")
+        text = html.escape(self._explain(error)).replace("$", "<span>$</span>")
         self._message.value = f"<b>The picture could not be redrawn.</b> {text}"
+        self._image.layout.display = "none"  # it no longer belongs to what the controls say
+
+    def _explain(self, error: Exception) -> str:
+        return f"{type(error).__name__}: {error}"
 
     def _redraw(self) -> None:
         with styled():
@@ -122,6 +129,7 @@ class Explorer:
         buffer = io.BytesIO()
         Image.frombytes("RGBA", size, pixels).convert("RGB").save(buffer, "png", compress_level=1)
         self._image.value, self._message.value = buffer.getvalue(), ""
+        self._image.layout.display = None
 
 
 def explore(draw: Callable[..., Any], /, **controls: Any) -> Explorer:

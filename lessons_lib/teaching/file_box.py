@@ -72,6 +72,8 @@ class FileBox(widgets.VBox, widgets.ValueWidget):  # type: ignore[misc]
 
         def arrived(_: object) -> None:
             self._choose(button.value)
+            if button in self.children[0].children:  # ipywidgets 7 announces no file
+                self._offer_button()
             for used in (link, herald, button):  # or the kernel would keep every file
                 used.close()
 

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from lessons_lib.plots.style import BLUE, GREY, INK
-from lessons_lib.teaching.controls import slider
+from lessons_lib.teaching.controls import IS_VERSION_7, slider
 from lessons_lib.teaching.explorer import Explorer
 
 CAPTION = 0.95  # inches above the axes, for a heading and three lines
@@ -77,7 +77,7 @@ def _player(counter: Any) -> Any:
         made = widgets.Button(description=label, layout={"width": "64px"})
 
         def go(_: object) -> None:
-            play.playing = False
+            play.set_trait("_playing" if IS_VERSION_7 else "playing", False)
             counter.value += move  # the slider stops at its ends
 
         made.on_click(go)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import nbformat
 
-from lessons_lib.series.bundled import bundled_folder
+from lessons_lib.data.bundled import bundled_folder
 
 HEAD = re.compile(r"### Problem (\d+\.\d+)\n\n\*\*.+\*\* · (.+) · (\d+) marks\n\n")
 RESULT = re.compile(r"−?\d[\d,]*(\.\d+)?")

@@ -1,7 +1,9 @@
 """`lessons analyse`, on simulated files."""
 
+import errno
 import io
 import json
+import os
 import re
 from contextlib import redirect_stdout
 from html.parser import HTMLParser
@@ -68,13 +70,19 @@ def test_the_report_stands_alone_and_a_users_text_stays_text(analysed):
     assert not re.search(r"(?i)\boil\b|exercise|example|shuffle|\blesson\b|Warning", page.text)
 
 
-def test_seasons_are_reported_before_the_arch_that_they_mimic(analysed):
-    text = analysed[2].text
-    assert text.index("The mean has seasons") < text.index("There are ARCH effects")
-    assert float(re.search(r"seasons taken out: .*?p = ([\d.]+)", text)[1]) > 0.05
+def test_seasons_are_taken_out_and_do_not_pass_for_arch(analysed):
+    y, folder, page, _ = analysed
+    assert ll.arch_lm(y - y.mean(), 2).pvalue < 0.001
+    assert page.text.index("The mean has seasons") < page.text.index("No ARCH effect is found")
+    assert "BIC chooses Constant" in page.text
+    volatility = pd.read_csv(folder / "forecast.csv")["volatility"]
+    assert volatility.tolist() == pytest.approx([0.06] * 3, rel=0.15)
 
 
 NOISE = "\n".join(map(str, np.random.default_rng(0).normal(size=50)))
+STEPS = np.random.default_rng(0).normal(0, 0.01, 80)
+DECIMALS = "\n".join(map(str, 15 * STEPS))
+SPLIT = "\n".join(map(str, np.exp(STEPS.cumsum()) * np.repeat([100, 50], 40)))
 
 
 @pytest.mark.parametrize(
@@ -83,13 +91,16 @@ NOISE = "\n".join(map(str, np.random.default_rng(0).normal(size=50)))
         (None, [], "Cannot open"),
         ("gold,silver\n1.5,2.5\n1.7,2.1", [], "column= is --column"),
         ("date,x\n01/02/2020,1.5\n03/04/2020,2.5", [], "--dayfirst or --no-dayfirst"),
-        ("x\n1.5\n1.2\n1.7", [], "2 observations are too few"),
+        ("x\n1.5\n1.2\n1.7", ["--holds", "prices"], "2 observations are too few"),
         ("Close\n" + "1.5\n" * 50, [], "no variation"),
         (NOISE, ["--holds", "prices"], "is not positive"),
         (NOISE, ["--models", "garch,gjr-"], "no model 'gjr-'"),
+        (DECIMALS, [], "Add --holds decimals or --holds per-cent."),
+        (SPLIT, [], "2-for-1 split at row 40 makes a return of -70."),
+        (SPLIT, [], "Add --splits adjust or --splits keep."),
         (NOISE, ["--horizon", "0"], "--horizon must be"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_bad_input_names_its_cause_and_writes_nothing(tmp_path, capsys, content, options, cause):
     if content:
@@ -115,3 +126,22 @@ def test_a_place_in_use_is_refused_before_any_work(tmp_path, capsys, folder, cau
 def test_a_models_name_gives_that_model():
     assert model_called("egarch-skewt") == ll.EGARCH(dist="skewt")
     assert model_called("sv") == ll.SV(likelihood="exact", mean="estimated")
+
+
+def test_a_full_disk_leaves_nothing_and_the_next_run_adjusts_a_split(tmp_path, monkeypatch, capsys):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    file, folder = tmp_path / "x.csv", tmp_path / "out"
+    file.write_text(SPLIT, encoding="utf-8")
+    command = ["analyse", str(file), str(folder), "--models", "garch", "--splits", "adjust"]
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        assert cli.main(command) == 1
+    assert "No space left on device, so nothing was saved" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == [file]
+
+    assert cli.main(command) == 0
+    description = pd.read_csv(folder / "description.csv", index_col=0).iloc[:, 0]
+    assert float(description["s.d."]) == pytest.approx(100 * STEPS[1:].std(ddof=1))
+    assert "2-for-1 split at row 40 was adjusted" in (folder / "report.html").read_text("utf-8")

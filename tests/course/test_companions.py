@@ -79,9 +79,10 @@ def test_a_citation_is_told_from_a_problem_and_from_arithmetic():
     assert cited_equations(new_notebook(cells=[new_markdown_cell(text)])) == {"4.1", "5.2", "7.7"}
 
 
-def test_a_companion_is_text_under_one_title(companion):
+def test_a_companion_has_one_title_and_only_the_primer_has_code(companion):
     nbformat.validate(companion)
-    assert {cell.cell_type for cell in companion.cells} == {"markdown"}
+    has_code = any(cell.cell_type == "code" for cell in companion.cells)
+    assert has_code == companion.cells[0].source.startswith("# Primer")
     assert companion.cells[0].source.startswith("# ")
 
 

@@ -1,5 +1,7 @@
 """The editions of odd lessons, and the folder for nbgrader. slow/ runs nbgrader itself."""
 
+from pathlib import Path
+
 import nbformat
 import numpy as np
 import pytest
@@ -15,7 +17,7 @@ from lessons_lib.course.editions import make_edition
 from lessons_lib.course.grading import RECEIPTS, nbgrader_source
 from lessons_lib.teaching import checks
 from lessons_lib.teaching.exercise import Check
-from lessons_lib.teaching.slips import agree
+from lessons_lib.teaching.mistakes import agree
 
 BEGIN, SECRET, END = "    ### BEGIN SOLUTION", "    return 'secret'", "    ### END SOLUTION"
 CHECKS = [name for name in checks.__all__ if isinstance(getattr(checks, name), Check)]
@@ -163,12 +165,10 @@ def test_an_instructors_own_test_keeps_its_partial_marks():
     assert (after.source, after.outputs[0].output_type) == ("0.5", "execute_result")
 
 
-def test_settings_from_the_release_are_kept_and_their_hole_is_named(tmp_path, capsys):
-    assert cli.main(["export", str(tmp_path)]) == 0
-    assert "blank submission" not in capsys.readouterr().out
+def test_settings_that_exist_are_kept_and_the_changelog_has_what_old_ones_lack(tmp_path):
     (tmp_path / "nbgrader_config.py").write_text("c = get_config()", encoding="utf-8")
     assert cli.main(["export", str(tmp_path)]) == 0
-    assert capsys.readouterr().out.endswith(f"can get full marks. Add to it:\n\n{RECEIPTS}")
+    assert RECEIPTS in (Path(__file__).parents[2] / "CHANGELOG.md").read_text(encoding="utf-8")
 
 
 def test_hidden_cases_leave_counts_bits_probabilities_and_levels_alone():

@@ -81,7 +81,7 @@ def test_self_study_folds_each_solution_under_its_stub(lesson):
     assert len(answers) >= 3
     for answer in answers:
         stub, folded = edition.cells[ids.index(answer.id) :][:2]
-        last_line = answer.source.replace("### END SOLUTION", "").rstrip().splitlines()[-1]
+        last_line = answer.source.partition("### END SOLUTION")[0].rstrip().splitlines()[-1]
         assert last_line not in stub.source
         assert last_line in folded.source
         assert folded.source.startswith("<details>")
@@ -109,7 +109,9 @@ def test_coursework_is_the_lesson_less_every_answer(lesson):
 
 @pytest.mark.parametrize("edition", ["self-study", "coursework"])
 def test_no_output_of_an_answer_is_handed_out(lesson, edition):
-    sources = "\n".join(cell.source for cell in code_cells(lesson) if cell in answers_in(lesson))
+    # A task is different: the course's version stands in, so those outputs need no answer.
+    exercises = [c for c in answers_in(lesson) if "task" not in c.metadata.get("tags", [])]
+    sources = "\n".join(cell.source for cell in code_cells(lesson) if cell in exercises)
     answers, known = set(re.findall(r"(?m)^def (\w+)", sources)), set()
     assert answers
     for cell in code_cells(make_edition(lesson, edition)):

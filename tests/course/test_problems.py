@@ -4,17 +4,18 @@ import re
 from collections import Counter
 
 import pytest
-from course.answers import extensions, garch, practice, states, theory
+from course.answers import building, extensions, garch, practice, states, theory
 from course.bank import PROBLEMS, RESULT, blocks, cells, is_printed_as, read_problems
 from scipy import stats
 
 ANSWERS = {
     name.removeprefix("problem_").replace("_", "."): function
-    for module in (extensions, garch, practice, states, theory)
+    for module in (building, extensions, garch, practice, states, theory)
     for name, function in vars(module).items()
     if name.startswith("problem_")
 }
-CORE = {*range(1, 8), 11, 12, 13, 16, 17, 20, 21}
+CORE = set(range(1, 16))
+WITH_PROBLEMS = [lesson for lesson in range(1, 36) if lesson != 16]  # which teaches nothing new
 KINDS = {"derive", "compute by hand", "read this output", "find the flaw"}
 EXAMS = ["mock_exam_1", "mock_exam_2"]
 TABLES = {
@@ -95,11 +96,12 @@ def test_each_critical_value_is_right():
 
 def test_the_problems_are_numbered_by_lesson_and_all_are_read():
     counts = Counter(map(lesson_of, PROBLEMS))
-    in_order = [f"{lesson}.{k + 1}" for lesson in range(1, 28) for k in range(counts[lesson])]
+    in_order = [f"{lesson}.{k + 1}" for lesson in WITH_PROBLEMS for k in range(counts[lesson])]
     assert [number for number, _ in read_problems()] == in_order
     assert set(ANSWERS) == set(PROBLEMS)
     assert sum("### " in cell.source for cell in cells("problems")) == len(PROBLEMS) >= 72
-    assert all(counts[lesson] >= (3 if lesson in CORE else 1) for lesson in range(1, 28))
+    examined = CORE | {20, 23, 24, 28}
+    assert all(counts[lesson] >= (3 if lesson in examined else 1) for lesson in WITH_PROBLEMS)
     kinds = Counter(problem.kind for problem in PROBLEMS.values())
     assert set(kinds) == KINDS
     assert min(kinds.values()) > len(PROBLEMS) / 5
@@ -130,14 +132,17 @@ def test_each_part_has_its_marks_and_its_solution():
 
 
 @pytest.mark.parametrize("exam", EXAMS)
-def test_an_exam_is_a_hundred_marks_of_the_bank_on_the_whole_core(exam):
+def test_an_exam_is_a_hundred_marks_of_the_bank_on_each_topic_of_the_core(exam):
     drawn = questions(exam)
     for place, ((label, marks, statement), (*row, number)) in enumerate(drawn, start=1):
         assert [label, marks] == row == [str(place), str(PROBLEMS[number].marks)]
         assert statement == PROBLEMS[number].statement, number
-    assert {lesson_of(row[-1]) for _, row in drawn} == CORE
+    lessons = {lesson_of(row[-1]) for _, row in drawn}
+    assert lessons >= {1, 2, 3, 4, 5, 7, 10, 11, 14, 15}
+    assert lessons & {8, 9}
     marks, rubric = [int(row[1]) for _, row in drawn], cells(exam)[0].source
-    sections = [list(map(int, row)) for row in re.findall(r"(\d+) to (\d+) \| (\d+) \|", rubric)]
+    rows = re.findall(r"(\d+)(?: to (\d+))? \| (\d+) \|", rubric)
+    sections = [(int(first), int(last or first), int(total)) for first, last, total in rows]
     assert all(sum(marks[first - 1 : last]) == total for first, last, total in sections)
     assert sum(marks) == sum(total for *_, total in sections) == 100
 
@@ -151,6 +156,7 @@ def test_an_exam_has_its_critical_values_and_hides_its_key(exam):
     assert key.metadata.tags == ["solution"]
 
 
-def test_no_problem_is_set_twice():
+def test_the_exams_cover_the_whole_core_and_set_no_problem_twice():
     numbers = [row[-1] for exam in EXAMS for _, row in questions(exam)]
     assert len(set(numbers)) == len(numbers)
+    assert set(map(lesson_of, numbers)) >= CORE

@@ -15,7 +15,7 @@ from lessons_lib.course.site import build, mathjax
 from lessons_lib.course.site.frames import explorer_of
 from lessons_lib.course.site.pages import course_pages
 from lessons_lib.course.site.publishing import RECORD, publish
-from lessons_lib.course.site.stops import MAX_FRAMES, choose_stops
+from lessons_lib.course.site.slider_values import MAX_FRAMES, choose_values
 from lessons_lib.teaching.controls import menu, notches, slider, text_box
 
 
@@ -83,7 +83,7 @@ def test_stops_keep_the_start_and_are_thinned_to_the_limit():
         "c": notches("c", range(0, 500, 10), 70),
         "d": text_box("d"),
     }
-    a, b, c = choose_stops(controls, {"b": ["three"]})
+    a, b, c = choose_values(controls, {"b": ["three"]})
     assert (b.kind, b.texts, b.values, c.kind) == ("menu", ["one", "three"], [1, 3], "slider")
     assert (a.values[a.start], c.values[c.start]) == (0.337, 70)
     assert (a.texts[0], a.texts[-1], c.texts[-1]) == ("−1.00", "1.00", "490")
@@ -95,7 +95,7 @@ def test_stops_keep_the_start_and_are_thinned_to_the_limit():
         ({**too_many, "b": [2]}, "400 frames"),
     ]:
         with pytest.raises(ValueError, match=words):
-            choose_stops(controls, wanted)
+            choose_values(controls, wanted)
 
 
 def test_each_lessons_stops_are_on_its_controls_and_all_fit_the_sites_size():
@@ -104,7 +104,7 @@ def test_each_lessons_stops_are_on_its_controls_and_all_fit_the_sites_size():
         cells = nbformat.read(path, 4).cells
         for index in [index for index, cell in enumerate(cells) if is_explorer(cell)]:
             controls = explorer_of(cells[: index + 1]).controls
-            stops = choose_stops(controls, cells[index].metadata.get("stops", {}))
+            stops = choose_values(controls, cells[index].metadata.get("stops", {}))
             frames += math.prod(len(control.values) for control in stops)
     assert 2000 < frames <= 3600  # at 15 kB each, beside 25 MB of pages
 

@@ -68,8 +68,12 @@ def test_diagnostics_test_the_standardised_residuals(sp500):
         ll.jarque_bera(z),
     ]
     expected = [(test.statistic, test.pvalue) for test in tests]
-    expected.insert(3, ll.sign_bias(z, fit.resid.dropna()).loc["joint"])
-    np.testing.assert_allclose(fit.diagnostics(7)[["statistic", "pvalue"]], expected)
+    table = fit.diagnostics(7)[["statistic", "pvalue"]]
+    np.testing.assert_allclose(table.drop("Sign bias on z"), expected)
+    # At given parameters there is nothing to allow for, and the test is the textbook's.
+    given = fit.model.filter(fit.params, sp500).diagnostics().loc["Sign bias on z", "statistic"]
+    textbook = ll.sign_bias(z, fit.resid.dropna()).loc["joint", "statistic"]
+    assert given == pytest.approx(textbook, rel=1e-3)
     assert len(ll.GARCH().fit(sp500[:20]).diagnostics()) == 5
 
 

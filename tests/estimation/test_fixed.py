@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from internals import region_of, starts_of
 from own_parts import NAGARCH, PowerModel, StationaryNAGARCH
 from scipy.optimize import minimize
 from twins import differences
@@ -117,7 +118,7 @@ def test_bad_fixed_values(kind, fixed, words):
 
 
 def gjr_room(theta):
-    falls = ll.GJR(dist="skewt").shock_distribution(theta).fall_share
+    falls = ll.GJR(dist="skewt").parts.shocks.at_end_of(theta).fall_share
     return 1 - theta[2] - falls * theta[3] - theta[4]
 
 
@@ -133,9 +134,9 @@ def test_a_peak_on_a_curved_constraint_is_scipys(dem_gbp, model, room):
     z = (dem_gbp / dem_gbp.std(ddof=0)).to_numpy()
     fit, likelihood = model.fit(z), model.objective(z)
     theirs = minimize(
-        lambda theta: -likelihood.value(theta) / len(z), model.starts(z)[0][0], method="SLSQP",
+        lambda theta: -likelihood.value(theta) / len(z), starts_of(model, z)[0], method="SLSQP",
         jac=lambda theta: -likelihood.derivatives(theta)[1] / len(z), tol=1e-14,
-        bounds=list(zip(model.region.lower, model.region.upper, strict=True)),
+        bounds=list(zip(region_of(model).lower, region_of(model).upper, strict=True)),
         constraints={"type": "ineq", "fun": room}, options={"maxiter": 500},
     )  # fmt: skip
     assert fit.converged
@@ -153,28 +154,27 @@ def test_a_start_beyond_a_curved_constraint_is_refused(dem_gbp):
         StationaryNAGARCH().fit(dem_gbp, start=start)
 
 
-SHORT = ll.Wall("short", (("beta1", -1.0),), -0.5)
+SHORT = ll.Constraint("short", lambda p: 0.5 - p["beta1"])
 
 
 @pytest.mark.parametrize("base", [ll.GARCH, ll.EGARCH])
-def test_a_wall_that_the_inherited_starts_lie_beyond_still_holds(dem_gbp, base):
-    fit = type("Walled", (base,), {"walls": (SHORT,)})().fit(dem_gbp)
+def test_a_constraint_that_the_inherited_starts_lie_beyond_still_holds(dem_gbp, base):
+    fit = type("Walled", (base,), {"constraints": (SHORT,)})().fit(dem_gbp)
     assert fit.loglik == pytest.approx(base(fixed={"beta1": 0.5}).fit(dem_gbp).loglik, abs=1e-4)
 
 
 @pytest.mark.parametrize(
-    ("walls", "words"),
+    ("constraints", "words"),
     [
         (SHORT, "needs a comma"),
-        ((lambda p: 0.5 - p["beta1"],), "tuple of Wall and Constraint"),
-        ((SHORT._replace(weights=(("betta", -1),)),), "names 'betta'"),
+        ((lambda p: 0.5 - p["beta1"],), "tuple of Constraint"),
         ((ll.Constraint("short", lambda p: p["beta1"] < 0.5),), "must give a number"),
         ((ll.Constraint("short", lambda p: 0.5 - p["betta"]),), "must take a dict of"),
     ],
 )
-def test_a_slip_in_the_walls_is_named(dem_gbp, walls, words):
+def test_a_mistake_in_the_constraints_is_named(dem_gbp, constraints, words):
     with pytest.raises(ValueError, match=words):
-        type("Slipped", (ll.GARCH,), {"walls": walls})().fit(dem_gbp)
+        type("Slipped", (ll.GARCH,), {"constraints": constraints})().fit(dem_gbp)
 
 
 def test_an_estimate_beyond_a_limit_that_has_a_unit_gets_a_note(dem_gbp):

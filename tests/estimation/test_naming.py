@@ -1,5 +1,5 @@
 import lessons_lib as ll
-from lessons_lib.estimation.naming import model_names
+from lessons_lib.stats.comparison import model_names
 
 
 def test_a_name_shows_regressors_the_premium_and_fixed_values():

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, minimize, rosen, rosen_der, rosen_hess
 
-from lessons_lib import Newton, Parameter, Wall
-from lessons_lib.estimation.optimisers.likelihood import Likelihood
-from lessons_lib.estimation.optimisers.newton_step import solve_uphill
-from lessons_lib.estimation.optimisers.problem import Problem
-from lessons_lib.estimation.parameters import make_region
+from lessons_lib import Constraint, Newton, Parameter
+from lessons_lib.core.constraints import make_region
+from lessons_lib.core.likelihood import Likelihood
+from lessons_lib.optimise.newton_step import solve_uphill
+from lessons_lib.optimise.problem import Problem
 
 
 def maximise(function, region, starts, **options):
@@ -33,8 +33,8 @@ def test_a_quadratic_over_a_simplex_agrees_with_scipy(seed):
     root, centre = rng.standard_normal((size + 2, size)), rng.standard_normal(size)
     a = root.T @ root
     names = [f"x{i}" for i in range(size)]
-    wall = Wall("sum = 1", tuple((name, -1.0) for name in names), -1.0)
-    region = make_region(tuple(Parameter(name, lower=0) for name in names), (wall,))
+    constraint = Constraint("sum = 1", lambda p: 1 - sum(p.values()))
+    region = make_region(tuple(Parameter(name, lower=0) for name in names), (constraint,))
 
     def dome(x):
         return -0.5 * (x - centre) @ a @ (x - centre), a @ (centre - x), -a
@@ -62,10 +62,10 @@ def two_hills(theta):
     return -((x * x - 1) ** 2) + 0.3 * x, -4 * x * (x * x - 1) + 0.3, 4 - 12 * x * x
 
 
-def test_the_highest_peak_wins_unless_the_first_is_decisive():
+def test_the_highest_peak_wins_unless_the_first_can_stop_early():
     assert maximise(two_hills, free(1), [[-2], [0.1]]).theta[0] > 1
-    assert maximise(two_hills, free(1), [[-2], [0.1]], decisive=0.0).theta[0] > 1
-    assert maximise(two_hills, free(1), [[-2], [0.1]], decisive=-1.0).theta[0] < 0
+    assert maximise(two_hills, free(1), [[-2], [0.1]], threshold=0.0).theta[0] > 1
+    assert maximise(two_hills, free(1), [[-2], [0.1]], threshold=-1.0).theta[0] < 0
 
 
 def test_nan_never_wins():

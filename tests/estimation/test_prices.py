@@ -30,9 +30,10 @@ def test_intervals_cover_fat_tailed_prices_from_a_plain_twin():
         e = np.sqrt(h) * z[t]
         y[t], h = 0.05 + 0.4 * y[t - 1] + e, 0.05 + 0.1 * e**2 + 0.85 * h
     model, params = ll.GARCH(ar_lags=1, dist="t"), {**PARAMS, "ar1": 0.4, "nu": 5}
+    runs = (model.filter(params, series) for series in y[:known].T)
     ends = [
-        model.filter(params, y[:known, k]).price_forecast(1, 10, 0.8, paths=500, seed=k).loc[10]
-        for k in range(count)
+        run.price_forecast(1, 10, 0.8, percent=True, paths=500, seed=k).loc[10]
+        for k, run in enumerate(runs)
     ]
     below = (np.exp(y[known:].sum(axis=0) / 100)[:, None] < np.array(ends)).mean(axis=0)
     expected = np.array([0.5, 0.1, 0.9])
@@ -58,6 +59,30 @@ def test_any_unit_gives_the_same_prices(prices):
         ll.GARCH().fit(12 * y).price_forecast(prices),
     ):
         np.testing.assert_allclose(table, expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("percent", [True, False])
+def test_log_returns_carry_their_unit_through_a_slice(percent):
+    coin = ll.load_dataset("commodities")["sugar_world"] ** 2.6  # it moves by 26% a month
+    peg = ll.load_dataset("us_indices")["sp500"] ** 0.01
+    for prices in (coin, peg):
+        fit = ll.GARCH().fit(ll.log_returns(prices, percent)[-400:])
+        expected = fit.price_forecast(prices, 1)
+        np.testing.assert_allclose(fit.price_forecast(prices.iloc[-1], 1), expected, rtol=1e-9)
+
+
+def test_a_unit_that_nothing_proves_is_asked_for(prices):
+    y = ll.log_returns(prices)
+    wild = ll.log_returns(prices, percent=False) * 26
+    for series in (wild, wild.to_numpy(), 2 * y, 100 * y.to_numpy(), y.to_numpy() / 100):
+        with pytest.raises(ValueError, match="decimals or in per cent"):
+            ll.GARCH().filter(PARAMS, series).price_forecast(100)
+    with pytest.raises(ValueError, match="gross returns"):
+        ll.GARCH().filter(PARAMS, np.exp(y / 100)).price_forecast(100)
+    with pytest.raises(ValueError, match="100 times"):
+        ll.GARCH().filter(PARAMS, y).price_forecast(100, percent=False)
+    bare, recorded = (ll.GARCH().filter(PARAMS, s).price_forecast(100) for s in (y.to_numpy(), y))
+    assert bare.equals(recorded)
 
 
 def test_the_notes_travel(prices):

@@ -10,8 +10,8 @@ from own_parts import LeftGumbel, TwoNormals
 from scipy import integrate, stats
 
 import lessons_lib as ll
-from lessons_lib.estimation.shocks import BY_NAME
-from lessons_lib.estimation.shocks.student import StudentT
+from lessons_lib.core.shocks import BY_NAME
+from lessons_lib.core.shocks.student import StudentT
 
 Z = np.array([-9.0, -2.3, -0.4, 0.0, 0.05, 1.1, 6.0])
 CASES = [

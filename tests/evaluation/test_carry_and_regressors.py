@@ -7,7 +7,7 @@ from estimation.test_new_model import Plain
 from own_parts import Component
 
 import lessons_lib as ll
-from lessons_lib.garch.engine.run import Run
+from lessons_lib.filters.garch_filter import GarchFilter
 
 NUMBERS = ["mean", "variance", "VaR 0.05", "ES 0.05"]
 WITH_X = ll.GJR(
@@ -38,7 +38,7 @@ def walk(model, y, x=None, **options):
     if isinstance(model, ll.FuzzyGARCH):
         options["optimizer"] = ll.RealGA(20, 10)
     return ll.walk_forward(
-        model, y, 410, 12, x=x if model.x_columns else None, **{"risk": 0.05} | options
+        model, y, 410, 12, x=x if model.traits.regressors else None, **{"risk": 0.05} | options
     )
 
 
@@ -66,13 +66,22 @@ def test_with_the_defaults_it_differs_a_little_and_not_on_the_day_of_a_refit(mod
 
 
 def test_each_day_between_refits_costs_one_step(y, monkeypatch):
-    lengths, original = [], Run.filter
+    lengths, original = [], GarchFilter.filter
     monkeypatch.setattr(
-        Run, "filter", lambda run, *args: lengths.append(len(run.y)) or original(run, *args)
+        GarchFilter, "filter", lambda run, *args: lengths.append(len(run.y)) or original(run, *args)
     )
-    walk(ll.GJR(), y, carry=True)
+    walk(ll.GJR(), y)
     for_the_notes = [410, 422]
+    assert lengths == [*for_the_notes, 410, 12, 422, 8]
+    lengths.clear()
+    walk(ll.GJR(), y, horizon=2)
     assert lengths == [*for_the_notes, 410, *[1] * 11, 422, *[1] * 7]
+
+
+@pytest.mark.parametrize("model", EXACT, ids=lambda model: model.name)
+def test_one_step_forecasts_from_one_pass_are_the_refiltered_ones(model, y, x):
+    carried, plain = (walk(model, y, x, carry=carry, risk=[0.01, 0.05]) for carry in (True, False))
+    pd.testing.assert_frame_equal(carried, plain, rtol=1e-8)
 
 
 @pytest.mark.parametrize("carry", [False, True])

@@ -110,7 +110,11 @@ def test_a_contests_backtest_has_each_tables_numbers(tables):
     result = ll.backtest({**tables, "no ES": own(tables, VAR), "short": tables["GJR(1,1)"][:99]})
     for name, table in tables.items():
         single = ll.backtest(table)
-        assert result.loc[name].drop("traffic light").tolist() == single.tolist()
+        assert (
+            result.loc[name].drop(["traffic light", "notes"]).tolist()
+            == single.drop("notes").tolist()
+        )
+        assert (result.loc[name, "notes"] == "none") == (single["notes"] == 0)
         assert result["p (joint)"][name] == single["joint"]
         assert result["traffic light"][name] == traffic_light(table["actual"], table[VAR]).zone
     assert result["p (kupiec)"]["no ES"] == result["p (kupiec)"]["GJR(1,1)"]

@@ -3,6 +3,8 @@ import pytest
 from scipy import stats
 
 import lessons_lib as ll
+from lessons_lib.core.specification import read_theta
+from lessons_lib.data.sample import NO_DATA
 
 TRUTH = {"omega": 0.05, "alpha1": 0.1, "beta1": 0.85, "nu": 7.0}
 
@@ -25,7 +27,7 @@ def test_var_and_es_equal_scipys_quantile_and_integral(sp500, dist, level):
 )
 def test_any_models_risk_is_that_of_its_own_simulations(sp500, model):
     fit = model.fit(sp500[-800:])
-    draws = model.draw(fit.theta, fit.sample.values, 1, 2_000_000, np.random.default_rng(0))[0]
+    draws = fit.state().simulate(1, 2_000_000, np.random.default_rng(0))[0]
     quantile = np.quantile(draws, 0.01)
     np.testing.assert_allclose(
         ll.value_at_risk(fit), [-quantile, -draws[draws < quantile].mean()], rtol=0.01
@@ -89,7 +91,9 @@ def test_every_test_is_defined_with_no_breach_or_nothing_else(returns):
 
 def rejections(level, shrink_var=1.0, shrink_es=1.0, runs=1000, days=2500):
     model = ll.GARCH(mean="zero", dist="t")
-    y, h = model.draw(model.read(TRUTH), None, days, runs, np.random.default_rng(3))
+    y, h = model.run(read_theta(model, TRUTH), NO_DATA)[1].simulate(
+        days, runs, np.random.default_rng(3)
+    )
     law = stats.t(7, scale=np.sqrt(5 / 7))
     var, es = (
         -law.ppf(level) * shrink_var,

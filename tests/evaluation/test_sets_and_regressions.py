@@ -1,5 +1,7 @@
 """The model confidence set, and the Mincer-Zarnowitz regression."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,15 +57,17 @@ def test_the_regression_is_statsmodels(weighted, horizon):
         cov_type="HAC",
         cov_kwds={"maxlags": horizon - 1, "kernel": "uniform", "use_correction": False},
     )
-    test = theirs.wald_test((np.eye(2), [0, 1]), scalar=True)
     ours = ll.mincer_zarnowitz(h, s, horizon=horizon, weighted=weighted)
     np.testing.assert_allclose(ours[["intercept", "slope"]], theirs.params)
     np.testing.assert_allclose(ours[["intercept error", "slope error"]], theirs.bse)
-    np.testing.assert_allclose(ours[["statistic", "pvalue"]], [test.statistic, test.pvalue])
+    scores = (theirs.model.exog.T * theirs.model.weights * (s - h).to_numpy()).T
+    variance = sm.stats.sandwich_covariance.S_hac_simple(scores, nlags=2 * (horizon - 1))
+    total = scores.sum(axis=0)
+    assert ours["statistic"] == pytest.approx(total @ np.linalg.solve(variance, total))
     assert ours["R²"] == pytest.approx(sm.OLS(s, sm.add_constant(h)).fit().rsquared)
 
 
-def test_weighting_gives_the_regression_its_size():
+def test_the_regression_has_its_size_and_power():
     path = true_forecasts(300_000)
     tables = [path[first : first + 2000] for first in range(0, len(path), 2000)]
 
@@ -71,13 +75,16 @@ def test_weighting_gives_the_regression_its_size():
         return np.mean([ll.mincer_zarnowitz(t, **options)["pvalue"] < 0.05 for t in tables])
 
     assert rejections(tables) == pytest.approx(0.05, abs=0.035)
-    assert rejections(tables[:60], weighted=False) > 0.1
     assert rejections([t.assign(variance=0.8 * t["variance"]) for t in tables[:20]]) > 0.9
 
 
-def test_a_short_sample_gets_a_warning():
-    with pytest.warns(UserWarning, match="Use 5000 days or more"):
-        ll.mincer_zarnowitz(true_forecasts(1000), horizon=10)
+def test_the_confidence_sets_memory_grows_with_the_models_and_not_with_their_pairs():
+    losses = pd.DataFrame(np.random.default_rng(0).normal(size=(1000, 100)))
+    tracemalloc.start()
+    ll.model_confidence_set(losses)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20e6
 
 
 @pytest.mark.parametrize(

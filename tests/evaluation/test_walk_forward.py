@@ -21,7 +21,10 @@ def y(dem_gbp):
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 @pytest.mark.parametrize(("window", "method"), [(None, "model"), (300, "historical")])
-def test_changing_the_data_after_a_date_changes_no_earlier_forecast(model, y, window, method):
+@pytest.mark.parametrize("carry", [False, True])
+def test_changing_the_data_after_a_date_changes_no_earlier_forecast(
+    model, y, window, method, carry
+):
     changed, date = y.copy(), y.index[417]
     changed.iloc[418:] = [9.0, 0.0, -25.0] * 4  # another mean, scale and share of zeros
     options = {
@@ -30,6 +33,7 @@ def test_changing_the_data_after_a_date_changes_no_earlier_forecast(model, y, wi
         "horizon": 2,
         "risk": 0.05,
         "risk_method": method,
+        "carry": carry,
     }
     one, other = (
         ll.walk_forward(model, x, 400, **options).drop(columns="actual") for x in (y, changed)
@@ -37,7 +41,8 @@ def test_changing_the_data_after_a_date_changes_no_earlier_forecast(model, y, wi
     early = one["origin"] <= date
     pd.testing.assert_frame_equal(one[early], other[early], check_exact=True)
     assert one["variance"].notna().all()
-    assert (one["variance"] != other["variance"])[~early].all()
+    if not carry:  # a carried state with an alpha of 0 rightly ignores the new returns
+        assert (one["variance"] != other["variance"])[~early].all()
 
 
 @pytest.mark.parametrize("window", [None, 250])
@@ -74,9 +79,13 @@ def test_start_is_a_count_or_a_date_and_horizons_may_be_listed(y):
 
 
 @dataclass(frozen=True)
+class Steady(ll.GARCH):
+    """As a subclass it takes the same path as Moody, and so gives the same last digits."""
+
+
 class Moody(ll.GARCH):
-    def check_sample(self, sample):
-        if len(sample.values) in (400, 410, 415):
+    def check(self, theta, sample):
+        if theta is None and len(sample.y) in (400, 410, 415):
             raise ValueError("Not today.")
 
 
@@ -85,7 +94,7 @@ def test_a_failed_refit_is_recorded_and_the_last_good_parameters_carry_on(y):
     assert table["failure"][::5].tolist() == ["Not today.", "", "Not today.", "Not today.", "", ""]
     assert table["variance"].isna().tolist() == [True] * 5 + [False] * 25
     assert (table["fitted_on"][5:20] == y.index[404]).all()
-    frozen = ll.walk_forward(ll.GARCH(), y, start=405, refit_every=100)
+    frozen = ll.walk_forward(Steady(), y, start=405, refit_every=100)
     assert table["variance"][5:20].tolist() == frozen["variance"][:15].tolist()
     assert ll.league_table({"moody": table, "plain": frozen}).loc["moody", "failures"] == 15
 

@@ -30,7 +30,7 @@ def laurents_terms(theta, y):
 def test_the_presample_rule_and_its_derivatives_equal_a_twin(dem_gbp, mean):
     y = dem_gbp.to_numpy()[:40]
     run = ll.APARCH(ma_lags=len(mean)).filter(PARAMS | mean, y)
-    likelihood = run.running_model.objective(y)
+    likelihood = run.model.objective(y)
     value, _, hessian = likelihood.derivatives(run.theta)
     assert [value, run.loglik] == pytest.approx([laurents_terms(run.theta, y).sum()] * 2, rel=1e-11)
     scores = differences(lambda theta: laurents_terms(theta, y), run.theta, 1e-6)

@@ -28,7 +28,10 @@ def test_same_likelihood_as_arch_and_no_lower_fit(request, kind, dist, q, p, ar_
         request.getfixturevalue(series),
         kind(q, p, ar_lags=ar_lags, dist=dist, presample=1.3),
     )
-    options = {"vol": "EGARCH" if model.exponential else "GARCH", "o": q * model.asymmetric}
+    options = {
+        "vol": "EGARCH" if isinstance(model, ll.EGARCH) else "GARCH",
+        "o": q * isinstance(model, ll.GJR | ll.EGARCH),
+    }
     theirs = arch_model(y, mean="AR", lags=ar_lags, p=q, q=p, dist=dist, rescale=False, **options)
     theirs = theirs.fit(disp="off", backcast=1.3)
     params = dict(zip([p.name for p in model.parameters], theirs.params, strict=True))
@@ -38,7 +41,7 @@ def test_same_likelihood_as_arch_and_no_lower_fit(request, kind, dist, q, p, ar_
     assert run.loglik == pytest.approx(theirs.loglikelihood, abs=1e-5, rel=0)
     assert fit.converged
     assert fit.loglik >= theirs.loglikelihood - 1e-5
-    horizon = 1 if model.exponential else 10
+    horizon = 1 if isinstance(model, ll.EGARCH) else 10
     ahead = theirs.forecast(horizon=horizon).variance.iloc[-1]
     np.testing.assert_allclose(run.forecast(horizon)["variance"], ahead, rtol=1e-6)
 
@@ -61,7 +64,7 @@ def test_egarch_converges_on_kinks_and_its_errors_match_the_scatter_of_its_estim
     assert len(on_kinks) >= 5
     for fit in on_kinks:
         for nudge in np.vstack([np.eye(5), -np.eye(5)]) * 1e-4:
-            assert model.loglik(fit.params + nudge, fit.sample.values) < fit.loglik + 1e-6
+            assert model.loglik(fit.params + nudge, fit.sample.y) < fit.loglik + 1e-6
     errors = np.median([fit.std_errors() for fit in fits], axis=0)
     np.testing.assert_allclose(errors, np.std([fit.params for fit in fits], axis=0), rtol=0.15)
 
@@ -86,7 +89,7 @@ def test_moments_and_estimates_agree_with_a_long_simulation(model, params):
     e = model.simulate(params, 3_000_000, seed=1)["returns"]
     assert e.var() == pytest.approx(model.unconditional_variance(params), rel=0.01)
     assert e.kurt() + 3 == pytest.approx(model.kurtosis(params), rel=0.02)
-    if not model.exponential:
+    if not isinstance(model, ll.EGARCH):
         rho = ll.acf(e**2, 8)["acf"]
         np.testing.assert_allclose(model.acf_of_squares(params, 8), rho, atol=0.006)
     fit = model.fit(e[:40_000])
@@ -98,7 +101,7 @@ def test_moments_and_estimates_agree_with_a_long_simulation(model, params):
 )
 def test_simulated_futures_average_to_the_forecast(sp500, model, params):
     run = model.filter(params, sp500[:"2018-12-24"])
-    _, h = model.draw(run.theta, run.sample.values, 12, 300_000, np.random.default_rng(5))
+    _, h = run.state().simulate(12, 300_000, np.random.default_rng(5))
     np.testing.assert_allclose(run.forecast(12)["variance"], h.mean(axis=0), rtol=0.01)
     assert run.forecast(12).equals(run.forecast(12))
     assert run.forecast(12, seed=1).equals(run.forecast(12)) != (

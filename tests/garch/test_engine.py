@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.univariate import GeneralizedError, Normal, SkewStudent, StudentsT
+from internals import plain_likelihood
 from own_parts import NAGARCH, LeftGumbel, TwoNormals
 from scipy import stats
 from twins import aparch_step, differences, full_moments, igarch_step, nagarch_step, random_params
 
 import lessons_lib as ll
-from lessons_lib.garch.engine.run import Run
-from lessons_lib.garch.fast import linear
+from lessons_lib.core.specification import read_theta
+from lessons_lib.fast import linear
 
 VALUES = {
     "mu": 0.05, "ar1": 0.2, "ar3": -0.1, "ma1": 0.3, "ma2": -0.2, "ma4": 0.1, "dummy": -0.2,
@@ -66,7 +67,11 @@ def params_of(model):
 def regressors(model, n):
     rng = np.random.default_rng(2)
     table = pd.DataFrame({"dummy": rng.random(n) < 0.3, "level": 20 + 5 * rng.standard_normal(n)})
-    return table.set_index(pd.bdate_range("2001-01-01", periods=n)) if model.x_columns else None
+    return (
+        table.set_index(pd.bdate_range("2001-01-01", periods=n))
+        if model.traits.regressors
+        else None
+    )
 
 
 def cut(x, days):
@@ -110,7 +115,7 @@ def test_moments_likelihood_and_derivatives_equal_the_twin(model):
     np.testing.assert_allclose([run.mean.dropna(), run.variance.dropna()], [mean, h], rtol=1e-11)
     assert run.loglik == pytest.approx(terms.sum(), rel=1e-11)
 
-    likelihood = run.running_model.objective(y)
+    likelihood = run.model.objective(y, x=x)
     assert likelihood.small_gain == 1e-8  # the derivatives are exact, and not differences
     scores = differences(
         lambda theta: twin_terms(model, dict(zip(params, theta, strict=True)), y, x)[2],
@@ -160,8 +165,8 @@ def test_tomorrows_distribution_is_the_one_that_the_likelihood_uses(model):
 def test_forecasts_fans_and_risk_agree_with_simulated_futures(model):
     y, x = simulated(model, 68)
     run, future = model.filter(params_of(model), y[:60], x=x), cut(x, slice(60, None))
-    returns, _ = run.model_ahead(8, future).draw(
-        run.theta, run.sample.values, 8, 400_000, np.random.default_rng(3)
+    returns, _ = run.state().simulate(
+        8, 400_000, np.random.default_rng(3), run.future_rows(8, future)
     )
     forecast, spread = run.forecast(8, x=future), returns.std(axis=0)
     assert (abs(forecast["mean"] - returns.mean(axis=0)) < 0.007 * spread).all()
@@ -178,7 +183,11 @@ def test_a_fit_is_the_same_in_any_units_of_y_and_x(model):
     fit = model.fit(y, x=x)
     assert fit.converged
     for scale, x_scale in ((1e-4, 1e6), (1e3, 1e-5)):
-        other = model.rescaled(1 / scale).fit(scale * y, x=None if x is None else x * x_scale)
+        presample = model.presample
+        presample = presample if isinstance(presample, str) else presample * scale**2
+        other = replace(model, presample=presample).fit(
+            scale * y, x=None if x is None else x * x_scale
+        )
         assert other.loglik + fit.nobs * math.log(scale) == pytest.approx(fit.loglik, abs=1e-5)
         np.testing.assert_allclose(other.variance, scale**2 * fit.variance, rtol=1e-4)
         shifting = ["omega"] * isinstance(model, ll.EGARCH | ll.APARCH)
@@ -209,8 +218,8 @@ def test_gjrs_long_run_under_skew_agrees_with_a_long_simulation(dist):
 def test_egarchs_long_run_is_exact_for_light_tails_and_undefined_for_heavy():
     params = {"omega": 0.02, "alpha1": 0.15, "gamma1": -0.1, "beta1": 0.9}
     normal, ged = ll.EGARCH(mean="zero"), ll.EGARCH(mean="zero", dist="ged")
-    assert ged.long_run(ged.read(params | {"nu": 2})) == pytest.approx(
-        normal.long_run(normal.read(params))
+    assert ged.long_run(read_theta(ged, params | {"nu": 2}))[:4] == pytest.approx(
+        normal.long_run(read_theta(normal, params))[:4]
     )
     e = ged.simulate(params | {"nu": 1.3}, 2_000_000)["returns"]
     assert e.var() == pytest.approx(ged.unconditional_variance(params | {"nu": 1.3}), rel=0.01)
@@ -244,9 +253,9 @@ FAST = [
 @pytest.mark.parametrize("model", FAST, ids=lambda model: model.name)
 def test_each_fast_path_equals_the_loop(model, days):
     rng = np.random.default_rng(0)
-    run = Run(model, 0.1 + rng.standard_t(6, model.conditioned_on + days))
-    fast, loop = model.fast_path(run), model.on_the_loop(run)
-    points = np.array([model.read(random_params(model, rng)) for _ in range(9)])
+    y = 0.1 + rng.standard_t(6, model.traits.lags + days)
+    fast, loop = model.objective(y), plain_likelihood(model, y)
+    points = np.array([read_theta(model, random_params(model, rng)) for _ in range(9)])
     np.testing.assert_allclose(fast.scorer()(points), loop.scorer()(points), rtol=1e-11)
     for ours, theirs in zip(fast.derivatives(points[0]), loop.derivatives(points[0]), strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
@@ -266,7 +275,7 @@ def test_names_and_the_order_of_parameters():
     assert " ".join(p.name for p in model.parameters) == (
         "mu ar1 ar12 ma1 monday in_mean omega alpha1 gamma1 beta1 variance_vix nu skew"
     )
-    assert (model.conditioned_on, model.arma_terms, model.parameter_count) == (12, 3, 12)
+    assert (model.traits.lags, model.traits.arma_terms, model.parameter_count) == (12, 3, 12)
     assert len({model, replace(model), replace(model, fixed={"mu": 0.1})}) == 2
 
 

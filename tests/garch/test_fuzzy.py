@@ -3,6 +3,7 @@ import pytest
 from scipy import special, stats
 
 import lessons_lib as ll
+from lessons_lib.studies import budget
 
 QUICK = ll.RealGA(30, 20)
 
@@ -21,7 +22,7 @@ def random_params(model, seed=0):
 
 
 def twin(model, params, y, start):
-    rules, lags = range(1, model.rules + 1), range(1, model.lags + 1)
+    rules, lags = range(1, model.rules + 1), range(1, (model.lags or 1) + 1)
     own, h, square, variances = dict.fromkeys(rules, start), start, start, []
     for t in range(len(y)):
         past = {j: y[t - j] if t >= j else 0.0 for j in lags}
@@ -43,7 +44,12 @@ def twin(model, params, y, start):
 
 
 @pytest.fixture(
-    params=[ll.FuzzyGARCH(), ll.FuzzyGARCH(2, 1, "blended"), ll.FuzzyGARCH(3, 4, "blended", "t")],
+    params=[
+        ll.FuzzyGARCH(),
+        ll.FuzzyGARCH(5, 5),
+        ll.FuzzyGARCH(2, 1, "blended"),
+        ll.FuzzyGARCH(3, 4, "blended", "t"),
+    ],
     ids=str,
 )
 def model(request):
@@ -94,10 +100,59 @@ def test_forecasts_are_the_means_of_the_next_variances(sp500):
     assert second == pytest.approx(np.average(later, weights=stats.norm.pdf(z)), rel=0.01)
 
 
-def test_the_default_is_a_seeded_real_ga_within_the_bounds(sp500):
+@pytest.fixture(params=["sp500", "cad", "jpy", "process C"])
+def window(request, sp500):
+    """The currencies put omega on its bound, and process C needs an alpha above 0.5."""
+    if request.param in ("cad", "jpy"):
+        return ll.log_returns(ll.load_dataset("usd_rates_1980s")[request.param])[-1000:]
+    return sp500[-2000:-1000] if request.param == "sp500" else budget.simulate("C", 0)
+
+
+def test_the_default_converges_above_garch_and_every_search_agrees(window):
+    fit = ll.FuzzyGARCH().fit(window)
+    assert fit.converged
+    assert fit.loglik >= ll.GARCH(mean="zero").fit(window).loglik
+    evolved = ll.FuzzyGARCH().fit(window, ll.RealGA(seed=1))
+    assert -1e-3 < fit.loglik - evolved.loglik < 0.1
+    np.testing.assert_allclose(evolved.forecast(1), fit.forecast(1), rtol=0.02)
+
+
+def test_the_default_memberships_come_from_the_fitted_sample_alone(sp500):
+    model, sd = ll.FuzzyGARCH(rules=3), sp500[:500].std(ddof=0)
+    fit = model.fit(sp500[:500])
+    expected = [[-sd, sd / 2], [0, sd / 2], [sd, sd / 2]]
+    np.testing.assert_allclose(fit.rules[["centre1", "spread1"]], expected, atol=1e-12)
+    assert (fit.model.name, fit.model.parameter_count) == ("Fuzzy GARCH(3)", 9)
+    np.testing.assert_allclose(model.filter(fit.params, sp500).weights[:500], fit.weights)
+    later = model.fit(sp500[:800], start=fit.params)
+    assert later.params["centre3_1"] == pytest.approx(sp500[:800].std(ddof=0))
+    held = ll.FuzzyGARCH(fixed={"centre1_1": -3.0, "alpha2": 0.0}).fit(sp500[:500])
+    assert held.params[["centre1_1", "alpha2"]].tolist() == [-3, 0]
+
+
+def test_a_long_simulated_sample_gives_the_truth_within_its_errors():
+    rules = {"omega1": 0.08, "alpha1": 0.15, "beta1": 0.8, "omega2": 0.04, "alpha2": 0.06}
+    rules["beta2"] = 0.85
+    memberships = {"centre1_1": -1.0, "spread1_1": 1.0, "centre2_1": 1.0, "spread2_1": 1.0}
+    fit = ll.FuzzyGARCH().fit(ll.FuzzyGARCH().simulate(rules | memberships, 5000)["returns"])
+    for name, truth in rules.items():
+        assert abs(fit.params[name] - truth) < 3 * fit.std_errors()[name] < 0.2
+
+
+@pytest.mark.parametrize(("lags", "words"), [(None, "fewer than 2,000"), (1, "do not identify")])
+def test_errors_that_would_not_hold_are_withheld(sp500, lags, words):
+    fit = ll.FuzzyGARCH(2, lags).fit(sp500[-2000:-1000], ll.Newton())
+    assert fit.std_errors().isna().all()
+    assert not (fit.pvalues() < 1).any()
+    assert words in fit.notes[-1]
+    assert "flat" not in fit.summary()
+
+
+def test_the_reports_model_is_searched_within_its_bounds(sp500):
     y = sp500[:400]
-    fit = ll.FuzzyGARCH().fit(y)
-    assert fit.params.equals(ll.FuzzyGARCH().fit(y, ll.RealGA(seed=0)).params)
+    fit = ll.FuzzyGARCH(rules=5, lags=5).fit(y)
+    assert fit.history is not None
+    assert fit.loglik > ll.GARCH(mean="zero").fit(y).loglik
     rules, sd = fit.rules, y.std(ddof=0) * (1 + 1e-9)
     assert len(fit.params) == 65
     assert rules["share"].sum() == pytest.approx(1)

@@ -31,7 +31,7 @@ class LogRecursion(ll.Recursion):
 def test_jets_give_the_formulas_exponent(sp500, alpha):
     params = {"mu": 0.0, "omega": 0.0, "alpha1": alpha, "gamma1": -0.1, "beta1": 0.8}
     run = ll.EGARCH().filter(params, sp500[:1000])
-    found = run.model.lyapunov_exponent(run.sample.values)(run.theta)
+    found = run.model.build_likelihood(run.sample).lyapunov_exponent(run.theta)
     assert found == pytest.approx(exponent(run), abs=1e-3)
 
 
@@ -42,7 +42,7 @@ def test_fits_on_single_years_are_invertible(sp500, model):
     assert any("invertible" in note or "forgets" in note for fit in fits for note in fit.notes)
 
 
-def test_a_poor_invertible_peak_gives_way_to_the_best_fit_within_the_safe_walls():
+def test_a_poor_invertible_peak_gives_way_to_the_best_fit_within_the_safe_region():
     truth = {"mu": 0.0, "omega": 0.01, "alpha1": 0.04, "beta1": 0.94}
     y = ll.GARCH().simulate(truth, 500, 137)["returns"].to_numpy()
     model, z = ll.EGARCH(presample=1.0), y / y.std()
@@ -56,7 +56,7 @@ def test_a_poor_invertible_peak_gives_way_to_the_best_fit_within_the_safe_walls(
 
 def test_given_parameters_that_are_not_invertible_get_a_note(sp500):
     params = {"mu": 0.0, "omega": 0.0, "alpha1": -0.1, "gamma1": 0.0, "beta1": 0.99}
-    run = ll.EGARCH().filter(params, sp500[:40])
+    run = ll.EGARCH().filter(params, sp500[:50])
     assert exponent(run) > 0
     assert any("not invertible" in note for note in run.notes)
 

@@ -3,6 +3,8 @@ import pytest
 from twins import differences, garch_moments, garch_terms, random_params
 
 import lessons_lib as ll
+from lessons_lib.core.specification import read_theta
+from lessons_lib.data.sample import as_sample
 from lessons_lib.runtime.arithmetic import add_log
 
 SHAPES = [
@@ -38,11 +40,13 @@ def case(request, presample):
 @pytest.mark.parametrize("length", [3, 4, 40])
 def test_moments_and_loglik_equal_the_twin(case, presample, length):
     model, params, y = case
-    run = model.filter(params, y[:length])
-    mean, h = garch_moments(params, y[:length], presample, model.exponential)
+    run = ll.Fit.at(
+        model, read_theta(model, params), as_sample(y[:length])
+    )  # filter refuses so few days
+    mean, h = garch_moments(params, y[:length], presample, isinstance(model, ll.EGARCH))
     np.testing.assert_allclose([run.mean.dropna(), run.variance.dropna()], [mean, h], rtol=1e-12)
     assert run.loglik == pytest.approx(
-        garch_terms(params, y[:length], presample, model.exponential).sum(), rel=1e-12
+        garch_terms(params, y[:length], presample, isinstance(model, ll.EGARCH)).sum(), rel=1e-12
     )
 
 
@@ -53,10 +57,12 @@ def test_derivatives_equal_finite_differences_of_the_twin(case, presample, lengt
 
 
 def assert_derivatives_are_the_twins(model, params, y, presample):
-    theta = model.read(params)
+    theta = read_theta(model, params)
 
     def terms(point):
-        return garch_terms(dict(zip(params, point, strict=True)), y, presample, model.exponential)
+        return garch_terms(
+            dict(zip(params, point, strict=True)), y, presample, isinstance(model, ll.EGARCH)
+        )
 
     def slope(point):  # the gradient has just been checked, so it can check the Hessian
         return likelihood.derivatives(point)[1]

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
+from internals import plain_likelihood, region_of, starts_of, variances
 from twins import figarch_weights, garch_moments
 
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.problem import Problem
-from lessons_lib.garch.engine.run import Run
-from lessons_lib.garch.fast.convolution import STRETCH
-from lessons_lib.garch.variances.fractional import room_for_weights
+from lessons_lib.core.specification import read_theta
+from lessons_lib.fast.convolution import STRETCH
+from lessons_lib.filters.fractional import room_for_weights
+from lessons_lib.optimise.problem import Problem
 
 COMPONENTS = {"mu": 0.0, "omega": 0.01, "rho": 0.99, "phi": 0.03, "alpha1": 0.12, "beta1": 0.6}
 FRACTIONAL = {"mu": 0.0, "omega": 0.05, "phi": 0.2, "d": 0.4, "beta": 0.45}
@@ -49,9 +50,11 @@ def test_figarch_is_never_below_arch(column):
 @pytest.mark.parametrize("options", [{"mean": "zero", "presample": 0.7}, {"ar_lags": 1}])
 def test_the_convolution_equals_the_loop(days, options):
     model = ll.FIGARCH(truncation=40, **options)
-    run = Run(model, 0.1 + np.random.default_rng(0).standard_t(6, days))
-    theta = model.read({p.name: (FRACTIONAL | {"ar1": 0.2})[p.name] for p in model.parameters})
-    fast, loop = model.fast_path(run), model.on_the_loop(run)
+    y = 0.1 + np.random.default_rng(0).standard_t(6, days)
+    theta = read_theta(
+        model, {p.name: (FRACTIONAL | {"ar1": 0.2})[p.name] for p in model.parameters}
+    )
+    fast, loop = model.objective(y), plain_likelihood(model, y)
     assert fast.value(theta) == pytest.approx(loop.value(theta), rel=1e-12)
     for ours, theirs in zip(fast.derivatives(theta), loop.derivatives(theta), strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
@@ -64,7 +67,8 @@ def test_the_exact_limit_is_met_just_when_no_weight_is_negative():
         phi, d, beta = rng.uniform([0, 0, 0.05], 1)
         if phi + d > beta:
             weights = figarch_weights({"phi": phi, "d": d, "beta": beta}, 300)
-            assert (room_for_weights(phi, d, beta, 300) >= 0) == (weights.min() >= 0)
+            room = min(room_for_weights(phi, d, beta, 300, even) for even in (True, False))
+            assert (room >= 0) == (weights.min() >= 0)
             seen.add(bool(weights.min() >= 0))
     assert seen == {True, False}
 
@@ -82,11 +86,11 @@ def test_figarch_contains_garch_within_the_exact_limits(sp500):
     assert garch.model.fit(sp500).loglik == pytest.approx(fit.loglik, abs=1e-3)
 
 
-def test_a_figarch_that_garch_beats_says_so(sp500):
+def test_only_the_usual_limits_force_a_long_memory_on_the_dollar(sp500):
     y = returns("ecb_euro_rates", "usd")
-    usual, exact = ll.FIGARCH().fit(y), ll.FIGARCH(limits="exact").fit(y)
+    usual, exact = ll.FIGARCH(limits="usual").fit(y), ll.FIGARCH().fit(y)
     assert usual.params["d"] > 5 * usual.std_errors()["d"]
-    assert any("GARCH(1,1) fits better" in note for note in usual.notes)
+    assert usual.loglik < exact.loglik - 2
     assert exact.params["d"] == 0
     assert exact.loglik == pytest.approx(ll.GARCH().fit(y).loglik, abs=0.05)
     assert ll.FIGARCH().fit(sp500).notes == []
@@ -115,7 +119,7 @@ def test_the_components_follow_their_equations():
 def test_the_component_models_moments_agree_with_a_long_simulation():
     model = ll.ComponentGARCH()
     e = model.simulate(COMPONENTS, 3_000_000)["returns"]
-    run = model.filter(COMPONENTS, e[:10])
+    run = model.filter(COMPONENTS, e[:50])
     assert (run.unconditional_variance, run.kurtosis) == pytest.approx(
         (e.var(), e.kurt() + 3), rel=0.02
     )
@@ -161,12 +165,14 @@ def test_a_model_with_no_use_for_its_parts_says_so():
     [
         (lambda: ll.FIGARCH(truncation=10**7), "truncation"),
         (lambda: ll.FIGARCH(limits="wide"), "'exact'"),
-        (lambda: ll.FIGARCH().read(FRACTIONAL | {"beta": 0.9}), "lag 1 is negative"),
-        (lambda: ll.FIGARCH().read(FRACTIONAL | {"d": 1, "beta": 1}), "less than 1"),
+        (lambda: read_theta(ll.FIGARCH(), FRACTIONAL | {"beta": 0.9}), "lag 1 is negative"),
+        (lambda: read_theta(ll.FIGARCH(), FRACTIONAL | {"d": 1, "beta": 1}), "less than 1"),
         (lambda: ll.IGARCH(presample="unconditional"), "presample"),
         (
-            lambda: ll.ComponentGARCH(presample="unconditional").read(COMPONENTS | {"rho": 1}),
-            "rho below 1",
+            lambda: read_theta(
+                ll.ComponentGARCH(presample="unconditional"), COMPONENTS | {"rho": 1}
+            ),
+            "persistence below 1",
         ),
     ],
 )
@@ -194,8 +200,8 @@ def test_a_simulation_of_two_components_sets_out_from_their_level():
 
 def test_figarchs_starts_keep_the_variance_of_the_series(sp500):
     model, z = ll.FIGARCH(), (sp500 / sp500.std(ddof=0)).to_numpy()
-    for start in model.starts(z)[0]:
-        assert model.moments(start, z)[1][0] == pytest.approx(1, rel=0.01)
+    for start in starts_of(model, z):
+        assert variances(model, start, z)[0] == pytest.approx(1, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -210,5 +216,5 @@ def test_the_component_model_finds_a_peak_with_two_slow_rates(source, days):
     y, model = returns(*source).to_numpy()[:days], ll.ComponentGARCH()
     grid = product((0.99, 0.998), (0.005, 0.03, 0.08), (0.005, 0.05), (0.6, 0.9, 0.96))
     starts = np.array([[0, 1 - rho, rho, phi, a, rate - a] for rho, phi, a, rate in grid])
-    dense = ll.Newton().solve(Problem(model.objective(y / y.std()), model.region, starts))
+    dense = ll.Newton().solve(Problem(model.objective(y / y.std()), region_of(model), starts))
     assert model.fit(y / y.std()).loglik > dense.value - 0.01

@@ -8,7 +8,8 @@ from scipy import stats
 from statsmodels.tsa.arima_process import arma_acf
 
 import lessons_lib as ll
-from lessons_lib.garch.variances.arma_form import half_life
+from lessons_lib.core.long_run import half_life
+from lessons_lib.core.specification import read_theta
 
 MODEL = ll.GARCH(mean="zero")
 RICH = ll.GARCH(2, 2, mean="zero")
@@ -53,7 +54,7 @@ def test_arch_weights_are_the_response_to_one_shock():
 
 
 def test_the_half_life_of_a_higher_order_is_that_of_its_forecasts():
-    run = RICH.filter(RICH_PARAMS, [1.0, 5.0, -4.0])
+    run = RICH.filter(RICH_PARAMS, [1.0] * 50 + [5.0, -4.0])
     gaps = run.forecast(40)["variance"] - run.unconditional_variance
     assert (gaps[40] / gaps[39]) ** run.half_life == pytest.approx(0.5)
 
@@ -80,7 +81,7 @@ def test_a_finite_variance_can_lack_a_kurtosis():
 
 def test_an_explosion_is_reported_and_not_returned():
     params = garch(1, 2, 2)
-    run = MODEL.filter(params, [1.0, -1.0])
+    run = MODEL.filter(params, [1.0, -1.0] * 25)
     for overflow in (
         lambda: MODEL.simulate(params, 5000),
         lambda: run.forecast(5000),
@@ -112,7 +113,7 @@ def test_parameters_are_recovered_from_a_simulation():
 def test_simulated_futures_average_to_the_forecast(sp500):
     model = ll.GARCH(2, 2, ar_lags=2)
     run = model.filter({"mu": 0.1, "ar1": 0.6, "ar2": -0.2, **RICH_PARAMS}, sp500)
-    returns, _ = model.draw(run.theta, sp500.to_numpy(), 8, 400_000, np.random.default_rng(0))
+    returns, _ = run.state().simulate(8, 400_000, np.random.default_rng(0))
     np.testing.assert_allclose(returns.mean(axis=0), run.forecast(8)["mean"], atol=0.01)
     np.testing.assert_allclose(returns.var(axis=0), run.forecast(8)["variance"], rtol=0.01)
 
@@ -149,7 +150,9 @@ def test_gjrs_kurtosis_follows_from_the_moments_of_its_daily_factor(shape):
     model = ll.GJR(mean="zero", dist="skewt" if shape else "normal")
     params = {"omega": 0.1, "alpha1": 0.03, "gamma1": 0.12, "beta1": 0.8, **shape}
     z = np.linspace(-200, 200, 400_001)
-    chances = np.exp(model.shock_distribution(model.read(params)).log_densities(z, 1.0)) / 1000
+    chances = (
+        np.exp(model.parts.shocks.at_end_of(read_theta(model, params)).log_densities(z, 1.0)) / 1000
+    )
     factor = (0.03 + 0.12 * (z < 0)) * z**2 + 0.8
     expected = chances @ z**4 * (1 - (chances @ factor) ** 2) / (1 - chances @ factor**2)
     assert model.kurtosis(params) == pytest.approx(expected, rel=1e-6)

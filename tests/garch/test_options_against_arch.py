@@ -25,7 +25,9 @@ VARIANCES = {
 def assert_equal_and_no_lower(model, theirs, y, x=None):
     found = theirs.fit(disp="off", backcast=BACKCAST)
     params = dict(zip([p.name for p in model.parameters], found.params, strict=True))
-    if "alpha1" in params and not model.exponential:  # arch's solver oversteps by up to 1e-8
+    if "alpha1" in params and not isinstance(
+        model, ll.EGARCH
+    ):  # arch's solver oversteps by up to 1e-8
         params["alpha1"] = max(params["alpha1"], 0.0)
     run, fit = model.filter(params, y, x=x), model.fit(y, x=x)
     assert run.loglik == pytest.approx(found.loglikelihood, abs=1e-5, rel=0)
@@ -35,7 +37,7 @@ def assert_equal_and_no_lower(model, theirs, y, x=None):
     if run.persistence <= 1 + 1e-7:
         assert fit.loglik >= found.loglikelihood - 1e-5
     else:
-        assert (model.family, model.dist, fit.persistence) == ("GJR", "skewt", pytest.approx(1))
+        assert (type(model), model.dist, fit.persistence) == (ll.GJR, "skewt", pytest.approx(1))
     return run, found
 
 
@@ -61,7 +63,7 @@ def test_chosen_lags_and_regressors(pair, sp500):
     x = ll.calendar(sp500.index)[["friday"]].assign(size=sp500.abs().shift(fill_value=1))
     model, theirs = ours(ar_lags=[1, 5], mean_x=list(x)), peer.ARX(y, x[:2500], [1, 5], **parts)
     run, found = assert_equal_and_no_lower(model, theirs, y, x)
-    steps = 6 if model.family == "GARCH" else 1  # beyond it, arch's falls are always half
+    steps = 6 if type(model) is ll.GARCH else 1  # only GARCH's are analytic on both sides
     ahead = found.forecast(horizon=steps, x={c: x[c].to_numpy()[2500:][:steps] for c in x})
     expected = np.transpose([ahead.mean.iloc[-1], ahead.variance.iloc[-1]])
     np.testing.assert_allclose(run.forecast(steps, x=x)[["mean", "variance"]], expected, rtol=1e-7)
@@ -73,7 +75,7 @@ def test_moving_averages(pair, sp500, lags):
         pytest.skip("this version of arch has no MA mean")
     (ours, parts), y = pair, sp500[:2500]
     run, found = assert_equal_and_no_lower(ours(ma_lags=lags), peer.MAMean(y, lags, **parts), y)
-    steps = 6 if run.model.family == "GARCH" else 1
+    steps = 6 if type(run.model) is ll.GARCH else 1
     ahead = found.forecast(horizon=steps)
     expected = np.transpose([ahead.mean.iloc[-1], ahead.variance.iloc[-1]])
     np.testing.assert_allclose(run.forecast(steps)[["mean", "variance"]], expected, rtol=1e-7)
@@ -109,14 +111,14 @@ def test_arma_at_a_constant_variance_is_statsmodels_arima():
         pd.DataFrame({"x": np.cos(np.arange(4005))}),
     )
     y = model.simulate(truth, 4000, x=x[:4000])["returns"]
-    fit = model.fit(y, x=x)
+    fit = model.fit(y, x=x[:4000])
     # A regression on the lag, with MA errors. Its exact start differs from ours by O(1 / n).
     table = np.column_stack([y[:-1], x[1:4000]])
     theirs = ARIMA(y[1:].to_numpy(), table, order=(0, 0, 1), trend="n").fit()
     np.testing.assert_allclose(fit.params[["ar1", "x", "ma1", "omega"]], theirs.params, atol=2e-3)
     assert fit.loglik == pytest.approx(theirs.llf, abs=0.3)
     pure = ARIMA(y.to_numpy(), order=(1, 0, 1), trend="n").filter([0.7, -0.3, 2.0]).get_forecast(5)
-    ours = model.filter(truth | {"x": 0.0}, y, x=x).forecast(5, x=x[4000:])
+    ours = model.filter(truth | {"x": 0.0}, y, x=x[:4000]).forecast(5, x=x[4000:])
     np.testing.assert_allclose(ours["mean"], pure.predicted_mean, rtol=1e-7)
     np.testing.assert_allclose(ours["variance"], pure.var_pred_mean, rtol=1e-7)
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from internals import region_of, shortcut_of, starts_of, variances
 from scipy import optimize
 
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.problem import Problem
-from lessons_lib.garch.engine.run import Run
-from lessons_lib.garch.variances.pilot import fit_pilot, scoring
+from lessons_lib.fast.pilot import fit_pilot, scoring
+from lessons_lib.filters.garch_filter import GarchFilter
+from lessons_lib.optimise.problem import Problem
 
 MODELS = [
     ll.GJR(dist="t"), ll.EGARCH(), ll.APARCH(), ll.GARCH(2, 2), ll.GARCH(1, 3, mean="zero"),
@@ -36,8 +37,10 @@ def test_its_gradient_is_that_of_its_height(sp500):
 @pytest.mark.parametrize("model", [ll.GJR(), ll.GARCH(mean="zero")], ids=str)
 def test_it_ends_near_the_top(model):
     for z in map(clustered, range(5)):
-        shift, *rest = fit_pilot(z, model.mean == "constant", model.asymmetric, False)
-        if not model.asymmetric:
+        shift, *rest = fit_pilot(
+            z, model.mean == "constant", isinstance(model, ll.GJR | ll.EGARCH), False
+        )
+        if not isinstance(model, ll.GJR | ll.EGARCH):
             assert (shift, rest.pop(2)) == (0, 0)
         theta = np.array([shift, *rest][-len(model.parameters) :])
         assert 0 <= model.fit(z).loglik - model.objective(z).value(theta) < 1
@@ -45,7 +48,7 @@ def test_it_ends_near_the_top(model):
 
 def test_the_starts_for_several_betas_are_one_model_written_in_several_ways():
     model, z = ll.GARCH(3, 3), clustered(0)
-    first, *others = (model.moments(start, z)[1][500:] for start in model.shortcut(z).starts)
+    first, *others = (variances(model, start, z)[500:] for start in shortcut_of(model, z).points)
     assert len(others) == 2
     np.testing.assert_allclose(others, [first, first], rtol=1e-9)
 
@@ -53,14 +56,19 @@ def test_the_starts_for_several_betas_are_one_model_written_in_several_ways():
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 def test_it_reaches_the_peak_that_all_the_usual_starts_reach(model):
     for z in map(clustered, range(8)):
-        assert model.shortcut(z)
-        every = ll.Newton().solve(Problem(model.objective(z), model.region, model.starts(z)[0]))
+        assert shortcut_of(model, z)
+        every = ll.Newton().solve(
+            Problem(model.objective(z), region_of(model), starts_of(model, z))
+        )
         assert model.fit(z).loglik > every.value - 0.01
 
 
 def test_it_halves_the_passes_on_jets(sp500, monkeypatch):
-    passes, derivatives = [], Run.derivatives
-    monkeypatch.setattr(Run, "derivatives", lambda *given: passes.append(1) or derivatives(*given))
+    monkeypatch.setattr(GarchFilter, "compiled", lambda run: None)  # so that Python can count
+    passes, derivatives = [], GarchFilter.derivatives
+    monkeypatch.setattr(
+        GarchFilter, "derivatives", lambda *given: passes.append(1) or derivatives(*given)
+    )
     ll.GJR(dist="t").fit(sp500)
     with_it = len(passes)
     ll.GJR(dist="t").fit(sp500, ll.Newton(max_iterations=199))  # not the default, so no shortcut
@@ -72,9 +80,9 @@ def test_a_short_series_an_outlier_and_a_subclass_get_the_usual_starts():
         pass
 
     z = clustered(0)
-    assert ll.GJR().shortcut(z[:1000]) is None
-    assert ll.GJR().shortcut(np.append(z, 25.0)) is None
-    assert Mine().shortcut(z) is None
+    assert shortcut_of(ll.GJR(), z[:1000]) is None
+    assert shortcut_of(ll.GJR(), np.append(z, 25.0)) is None
+    assert shortcut_of(Mine(), z) is None
 
 
 def test_a_given_start_needs_no_others_but_the_series_is_still_checked(dem_gbp, monkeypatch):
@@ -88,11 +96,13 @@ def test_a_given_start_needs_no_others_but_the_series_is_still_checked(dem_gbp, 
 def test_egarchs_start_from_the_pilot_is_near_its_top():
     model = ll.EGARCH()
     for z in map(clustered, range(5)):
-        (start,) = model.shortcut(z).starts
+        (start,) = shortcut_of(model, z).points
         assert model.fit(z).loglik - model.objective(z).value(start) < 15
 
 
 @pytest.mark.parametrize("model", [ll.GJR(), ll.GARCH(), ll.GARCH(ar_lags=1)], ids=str)
 def test_adding_a_constant_to_the_returns_moves_only_the_means_start(model):
     z = clustered(0)
-    np.testing.assert_allclose(model.starts(z + 3)[0][:, 1:], model.starts(z)[0][:, 1:], atol=1e-9)
+    np.testing.assert_allclose(
+        starts_of(model, z + 3)[:, 1:], starts_of(model, z)[:, 1:], atol=1e-9
+    )

@@ -1,5 +1,7 @@
 """What must hold for any order, parameters and data. Each seed draws all three."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from twins import random_params
@@ -27,7 +29,11 @@ def future_variances(run):
     try:
         return run.forecast(30)["variance"]
     except ValueError as refusal:
-        if not (run.model.exponential and run.model.dist == "t" and "rests on" in str(refusal)):
+        if not (
+            isinstance(run.model, ll.EGARCH)
+            and run.model.dist == "t"
+            and "rests on" in str(refusal)
+        ):
             raise
         return run.fan(30, "variance", [0.001])[0.001]
 
@@ -37,7 +43,7 @@ def test_variances_are_positive(drawn):
     run = model.filter(params, y)
     simulated = model.simulate(params, 200)["variance"]
     for h in (run.variance.iloc[model.ar_lags :], future_variances(run), simulated):
-        assert (h >= (1e-300 if model.exponential else params["omega"])).all()
+        assert (h >= (1e-300 if isinstance(model, ll.EGARCH) else params["omega"])).all()
     fit = model.fit(y)
     assert (fit.variance.iloc[model.ar_lags :] > 0).all()
     assert fit.persistence <= 1 + 1e-12
@@ -91,9 +97,11 @@ def test_a_change_of_unit_changes_only_the_unit(drawn):
     scale = 10 ** rng.uniform(-6, 6)
     powers = {"mu": 1, "omega": 2}
     scaled = {name: value * scale ** powers.get(name, 0) for name, value in params.items()}
-    if model.exponential:
+    if isinstance(model, ll.EGARCH):
         scaled["omega"] = params["omega"] + (1 - model.persistence(params)) * np.log(scale**2)
-    run, other = model.filter(params, y), model.rescaled(1 / scale).filter(scaled, scale * y)
+    before = model.presample
+    in_new_unit = model if isinstance(before, str) else replace(model, presample=before * scale**2)
+    run, other = model.filter(params, y), in_new_unit.filter(scaled, scale * y)
     np.testing.assert_allclose(other.variance, scale**2 * run.variance, rtol=1e-10)
     assert other.loglik + run.nobs * np.log(scale) == pytest.approx(run.loglik, abs=1e-8)
 

@@ -41,12 +41,12 @@ CASES = [
 def test_estimates_centre_on_the_truth_and_their_intervals_cover_it(model, truth):
     days = np.arange(DAYS)
     table = pd.DataFrame({"dummy": days % 5 == 0, "level": 15 + 14 * np.sin(days / 40)})
-    x = table if model.x_columns else None
+    x = table if model.traits.regressors else None
     series = (model.simulate(truth, DAYS, seed, x=x)["returns"] for seed in range(FITS))
     fits = [model.fit(y, x=x) for y in series]
     assert all(fit.converged for fit in fits)
 
-    truth = pd.Series(truth)[fits[0].params.index].drop(list(model.held_values))
+    truth = pd.Series(truth)[fits[0].params.index].drop(list(model.traits.fixed))
     estimates = pd.DataFrame([fit.params for fit in fits])[truth.index]
     assert (abs(estimates.median() - truth) < 0.5 * estimates.std()).all()
     ends = [fit.conf_int().loc[truth.index] for fit in fits]

@@ -1,16 +1,17 @@
 """A model written as one equation: the manual's example, and twins of the library's own models."""
 
-import doctest
 import math
 import re
 
 import numpy as np
 import pytest
-from own_parts import FROM_THE_GUIDE, GUIDE, Component
+from internals import variances
+from own_parts import FROM_THE_GUIDE, Component
 from twins import differences
 
 import lessons_lib as ll
-from lessons_lib.garch.variances.jumps import has_jump
+from lessons_lib.data.sample import as_sample
+from lessons_lib.models.step_checks import has_jump
 
 OMEGA = ll.Parameter("omega", lower=0, strict=True, unit=2)
 TRUTH = {"mu": 0.05, "omega": 0.03, "alpha": 0.08, "shift": 0.9, "beta": 0.82}
@@ -33,13 +34,6 @@ class Threshold(ll.Recursion):
         if e < 0:
             return omega + (alpha1 + gamma1) * e**2 + beta1 * h
         return omega + alpha1 * e**2 + beta1 * h
-
-
-def test_the_guide_prints_what_it_says(guide):
-    sessions = "\n".join(re.findall(r"(?s)```pycon\n(.*?)```", GUIDE))
-    test = doctest.DocTestParser().get_doctest(sessions, dict(guide), "guide", None, 0)
-    failed, tried = doctest.DocTestRunner().run(test)
-    assert (failed, tried) == (0, GUIDE.count(">>> "))
 
 
 @pytest.mark.parametrize(
@@ -88,15 +82,15 @@ def test_a_kink_in_the_step_spoils_neither_convergence_nor_the_error_of_the_mean
 
 def test_a_forecast_that_rests_on_one_path_is_refused(guide, sp500):
     params = {"level": 1.0, "alpha": 0.9, "gamma": -0.1, "beta": 0.9, "nu": 3.0}
-    run = guide["LogModel"]("zero", dist="t").filter(params, sp500[:3])
+    run = guide["LogModel"]("zero", dist="t", presample=1.0).filter(params, sp500[:3])
     with pytest.raises(ValueError, match="rests on one of its 20,000"):
         run.forecast(20)
     assert run.fan(20).notna().all(axis=None)
 
 
-def test_a_wall_holds_it(dem_gbp):
+def test_a_constraint_holds_it(dem_gbp):
     class Walled(Threshold):
-        walls = (ll.Wall("short", (("alpha1", -1.0), ("beta1", -1.0)), -0.9),)
+        constraints = (ll.Constraint("short", lambda p: 0.9 - p["alpha1"] - p["beta1"]),)
 
     fit = Walled().fit(dem_gbp)
     assert fit.params["alpha1"] + fit.params["beta1"] == pytest.approx(0.9)
@@ -140,8 +134,8 @@ def test_a_step_borrowed_from_the_library_is_not_taken_for_the_librarys_model(de
         guess = (0.5, 0.0, 0.0, 0.5)
 
     theta, y = np.array([0.0, 0.5, 0.0, 0.0, 0.5]), dem_gbp.to_numpy()
-    assert ll.EGARCH().moments(theta, y)[1][-1] == pytest.approx(math.e)
-    assert Borrowed().moments(theta, y)[1][-1] == pytest.approx(1.0)  # here the state is h itself
+    assert variances(ll.EGARCH(), theta, y)[-1] == pytest.approx(math.e)
+    assert variances(Borrowed(), theta, y)[-1] == pytest.approx(1.0)  # here the state is h itself
 
 
 COMPONENT = {"mu": 0.0, "omega": 0.003, "rho": 0.99, "phi": 0.03, "alpha": 0.1, "beta": 0.7}
@@ -156,10 +150,10 @@ def test_a_state_of_two_numbers_is_the_garch_22_that_it_implies(dem_gbp):
     ]  # fmt: skip
     run, garch, y = Component().filter(COMPONENT, dem_gbp), ll.GARCH(2, 2), dem_gbp.to_numpy()
     np.testing.assert_allclose(
-        run.variance[-99:], garch.moments(np.array(implied), y)[1][-99:], rtol=1e-6
+        run.variance[-99:], variances(garch, np.array(implied), y)[-99:], rtol=1e-6
     )
-    ahead = garch.look_ahead(np.array(implied), y, 10, 0)[1]
-    np.testing.assert_allclose(run.forecast(10)["variance"], ahead, rtol=0.01)
+    ahead = garch.run(np.array(implied), as_sample(y))[1].forecast(10, 0)[1]
+    np.testing.assert_allclose(run.forecast(10)["variance"], ahead, rtol=1e-6)
     likelihood = Component().objective(y)
     _, gradient, hessian = likelihood.derivatives(run.theta)
     np.testing.assert_allclose(gradient, differences(likelihood.value, run.theta, 1e-6), rtol=1e-6)

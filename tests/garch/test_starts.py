@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from internals import region_of, starts_of
 from scipy import optimize, signal
 
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.problem import Problem
+from lessons_lib.optimise.problem import Problem
 
 PERSISTENCES = (0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.997, 0.9995)
 GRID = [(a, p - a) for p in PERSISTENCES for a in (0, 0.01, 0.03, 0.1, 0.3, 0.6) if a <= p]
@@ -52,7 +53,7 @@ def shortfall(model, y):
         ]
         for a, b in GRID
     ]
-    dense = ll.Newton().solve(Problem(model.objective(z), model.region, np.array(starts)))
+    dense = ll.Newton().solve(Problem(model.objective(z), region_of(model), np.array(starts)))
     fit = model.fit(z)
     assert fit.converged
     return dense.value - fit.loglik
@@ -88,5 +89,7 @@ def test_on_long_real_series_stopping_after_one_start_loses_nothing(model):
         for _, prices in ll.load_dataset(name).items():
             y = ll.log_returns(prices).to_numpy()
             z = y / y.std()
-            every = ll.Newton().solve(Problem(model.objective(z), model.region, model.starts(z)[0]))
+            every = ll.Newton().solve(
+                Problem(model.objective(z), region_of(model), starts_of(model, z))
+            )
             assert model.fit(z).loglik > every.value - 0.01

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import lessons_lib as ll
-from lessons_lib.genetic.dice import make_dice
-from lessons_lib.genetic.diversity import Stalls, crowd
-from lessons_lib.genetic.space import plain_box
+from lessons_lib.optimise.genetic.random_state import seeded_state
+from lessons_lib.optimise.genetic.space import plain_box
+from lessons_lib.optimise.genetic.survival import Stalls, crowd
 from lessons_lib.studies import budget
 
 BOX = [(0, 1)] * 2
@@ -25,7 +25,7 @@ def kind(request):
 def copier(kind, *sizes, **options):
     """A GA whose children are copies of their parents, so that a new point is a random one."""
     fine = {"bits": 40} if kind is ll.BinaryGA else {}
-    return kind(*sizes, crossover=0, mutation=0, **fine, **options)
+    return kind(*sizes, crossover=0, mutation=0, **fine, **{"crowding": None, **options})
 
 
 def history(ga, score, count):
@@ -120,7 +120,7 @@ def test_a_child_replaces_only_the_nearest_adult_of_its_run_and_only_if_better()
     adults = np.array([[0.0], [0.5], [1.0], [0.1], [0.6], [0.9]])
     standing = np.array([5.0, 1, 3, 2, 2, -np.inf])
     children = np.array([[0.1], [0.9], [0.2], [0.5], [0.0], [0.3]])
-    crowd(adults, standing, children, np.array([4.0, 4, 5, 7, 1, 0]), 3, 200, make_dice(0))
+    crowd(adults, standing, children, np.array([4.0, 4, 5, 7, 1, 0]), 3, 200, seeded_state(0))
     assert adults.ravel().tolist() == [0.0, 0.5, 0.9, 0.1, 0.5, 0.3]
     assert standing.tolist() == [5, 1, 4, 2, 7, 0]
 
@@ -130,7 +130,7 @@ def test_the_rival_is_the_nearest_of_a_window_drawn_with_replacement():
     adults = np.tile(np.arange(1.0, size + 1), runs)[:, np.newaxis]
     values = np.tile([1.0] + [-1.0] * (size - 1), runs)  # one child in each run can win
     standing = np.zeros(runs * size)
-    crowd(adults, standing, np.zeros_like(adults), values, size, window, make_dice(0))
+    crowd(adults, standing, np.zeros_like(adults), values, size, window, seeded_state(0))
     chances = -np.diff((np.arange(size, -1, -1) / size) ** window)
     assert stats.chisquare(standing.reshape(runs, size).sum(axis=0), runs * chances).pvalue > 0.001
 
@@ -140,10 +140,10 @@ def test_crowding_keeps_a_lower_hill_occupied():
         return np.maximum(-abs(points - 0.2).sum(axis=1), -0.05 - abs(points - 0.8).sum(axis=1))
 
     def minority(**options):
-        last = history(ll.RealGA(**options), hills, 60)[0][-1, 0]
+        last = history(ll.RealGA(100, **options), hills, 60)[0][-1, 0]
         return min((abs(last - top).sum(axis=1) < 0.02).sum() for top in (0.2, 0.8))
 
-    assert minority() == 0
+    assert minority(crowding=None) == 0
     assert minority(crowding=20) >= 5
 
 
@@ -152,11 +152,12 @@ def test_crowding_finds_the_narrow_peaks_of_process_d():
     tops = np.array([budget.design.optimum(y) for y in series])
 
     def mean_gap(**options):
-        fits = [model.fit(y, ll.RealGA(seed=k, **options)) for k, y in enumerate(series)]
+        searches = [ll.RealGA(100, 200, seed=k, scale="linear", **options) for k in range(50)]
+        fits = [model.fit(y, ga) for y, ga in zip(series, searches, strict=True)]
         return np.mean(tops - [fit.loglik for fit in fits])
 
     assert mean_gap(crowding=20) < 0.01
-    assert mean_gap() > 0.1
+    assert mean_gap(crowding=None) > 0.1
 
 
 @pytest.mark.parametrize(

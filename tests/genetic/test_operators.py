@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lessons_lib.genetic import binary, dice, real, survival
-from lessons_lib.genetic.space import decode, draw_genes, make_space, plain_box
+from lessons_lib.optimise.genetic import binary, real, survival
+from lessons_lib.optimise.genetic import random_state as rng
+from lessons_lib.optimise.genetic.space import decode, draw_genes, make_space, plain_box
 
 N = 40_000
 
 
 @pytest.fixture
 def state():
-    return dice.make_dice(1)
+    return rng.seeded_state(1)
 
 
 def as_bits(genes, bits=7):
@@ -29,10 +30,10 @@ def follows(outcomes, chances):
 def test_the_dice_are_splitmix64():
     state = np.array([1234567], dtype=np.uint64)
     published = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    assert [dice.uniform(state) for _ in published] == [(x >> 11) / 2**53 for x in published]
+    assert [rng.uniform(state) for _ in published] == [(x >> 11) / 2**53 for x in published]
 
 
-@pytest.mark.parametrize(("draw", "law"), [(dice.uniform, "uniform"), (dice.normal, "norm")])
+@pytest.mark.parametrize(("draw", "law"), [(rng.uniform, "uniform"), (rng.normal, "norm")])
 def test_the_dice_have_their_distribution(state, draw, law):
     assert stats.kstest([draw(state) for _ in range(N)], law).pvalue > 0.001
 
@@ -49,6 +50,24 @@ def test_roulette_follows_the_fitness_and_keeps_to_its_island(state):
     parents = survival.roulette(np.arange(N, dtype=float)[:, None], values, 4, 800.0, state)[:, 0]
     assert (parents // 4 == np.arange(N) // 4).all()
     assert follows(parents % 4, np.exp(values[:4] / 800))
+
+
+def test_a_large_wheel_gives_the_same_parents_by_bisection(state):
+    size = 2 * survival.SMALL_WHEEL
+    values, twin = np.random.default_rng(0).normal(size=size), state.copy()
+    parents = survival.roulette(np.arange(size, dtype=float)[:, None], values, size, 1.0, state)
+    wheel = np.cumsum(np.exp(values)) / np.exp(values).sum()
+    assert parents[:, 0].tolist() == [np.sum(wheel <= rng.uniform(twin)) for _ in values]
+
+
+def test_the_gray_code_changes_one_bit_at_each_step_and_reads_back():
+    numbers = np.concatenate([np.arange(256.0), 2.0**52 - np.arange(1, 100)])[:, None]
+    genes = numbers.copy()
+    binary.to_gray(genes)
+    assert genes[:8, 0].tolist() == [0, 1, 3, 2, 6, 7, 5, 4]
+    assert (np.abs(np.diff(as_bits(genes[:256], 8), axis=0)).sum(axis=1) == 1).all()
+    binary.from_gray(genes)
+    assert np.array_equal(genes, numbers)
 
 
 @pytest.mark.parametrize("entrants", [1, 2, 4])

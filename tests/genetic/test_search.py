@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import lessons_lib as ll
-from lessons_lib.genetic.space import plain_box
+from lessons_lib.optimise.genetic.space import plain_box
 from lessons_lib.runtime import progress
 
 BOX = [(-5.12, 5.12)] * 2
@@ -21,9 +21,15 @@ def rastrigin(x):
 
 
 def test_both_find_the_highest_of_a_hundred_hills():
-    np.testing.assert_allclose(ll.RealGA().maximize(rastrigin, BOX).x, 1, atol=1e-5)
-    found = ll.BinaryGA(generations=300, bits=10, temperature=5).maximize(rastrigin, BOX)
-    np.testing.assert_allclose(found.x, 1, atol=0.02)
+    np.testing.assert_allclose(ll.RealGA(crowding=None).maximize(rastrigin, BOX).x, 1, atol=1e-5)
+    assert ll.RealGA().maximize(rastrigin, BOX).value > -1e-6  # crowding refines more slowly
+    np.testing.assert_allclose(ll.BinaryGA().maximize(rastrigin, BOX).x, 1, atol=0.002)
+
+
+def test_the_papers_settings_can_be_overridden():
+    ga = ll.BinaryGA.paper(20, restarts=5, bits=9)
+    assert (ga.population, ga.generations, ga.restarts, ga.bits) == (20, 2000, 5, 9)
+    assert (ga.mutation, ga.gray, ga.crowding, ga.scale) == (0.1, False, None, "linear")
 
 
 @pytest.mark.parametrize(
@@ -40,6 +46,10 @@ def test_evaluations_are_counted_exactly_and_the_best_is_kept(kind, options, cou
     assert (len(seen), found.evaluations, found.stopped_on) == (count, count, reason)
     np.testing.assert_allclose(found.history, np.maximum.accumulate(seen)[found.history.index - 1])
     assert found.value == rastrigin(found.x) == found.history.iloc[-1]
+
+
+def test_a_budget_may_stand_in_for_the_generations(kind):
+    assert kind(10, 10**12, budget=50).maximize(rastrigin, BOX).evaluations == 50
 
 
 def test_no_island_ever_loses_its_best(kind):
@@ -84,6 +94,11 @@ def test_a_function_may_change_its_argument(kind):
     [
         (lambda ga: ga(population=1), "population"),
         (lambda ga: ga(generations=2.5), "generations"),
+        (lambda ga: ga(10**6, restarts=10**6), "population times restarts .* limit"),
+        (lambda ga: ga(10**5).maximize(sum, BOX * 100), "times parameters .* limit"),
+        (lambda ga: ga(generations=10**9), "generations .* limit"),
+        (lambda ga: ga(scale="log"), "'logit'"),
+        (lambda ga: ll.BinaryGA(gray="no"), "True or False"),
         (lambda ga: ga(mutation=10), "probability"),
         (lambda ga: ga(budget=10), "budget"),
         (lambda ga: ga(margin=-1), "margin"),

@@ -76,7 +76,7 @@ def test_a_margin_without_errors_is_named_with_the_way_out(currencies):
 
 
 def test_a_model_that_does_not_suit_the_table_gets_a_note(few):
-    assert "pass dist='t' to DCC" in " ".join(ll.DCC(ll.GJR(dist="t")).fit(few).notes)
+    assert "pass dist='t' to DCC" in " ".join(ll.DCC(ll.GJR(dist="t"), "normal").fit(few).notes)
     many = np.random.default_rng(0).standard_normal((300, 20))
     assert "few for 20 series" in " ".join(ll.EWMACovariance().fit(many).notes)
 

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from internals import variances
 from scipy import signal, stats
 
 import lessons_lib as ll
@@ -45,7 +46,7 @@ def plain_errors(fit):
         )
 
     def moments(theta, i):
-        mean, h = ll.GARCH().moments(theta, y[:, i])
+        mean, h = theta[0], variances(ll.GARCH(), theta, y[:, i])
         return (y[:, i] - mean) / np.sqrt(h), h
 
     def single(theta, i):

@@ -98,7 +98,7 @@ def test_forecasts_are_the_mean_of_the_paths_and_settle_at_the_long_run(model, d
     truth = TRUTHS[model] | ({"nu": 6.0} if dist == "t" else {})
     run = replace(model, dist=dist).filter(truth, Y, x=X)
     rng = np.random.default_rng(0)
-    returns, h = run.running_model.draw(run.theta, Y.to_numpy(), 15, 60_000, rng)
+    returns, h = run.state().simulate(15, 60_000, rng)
     forecast = run.forecast(2000)["variance"]
     assert h.mean(axis=0) == pytest.approx(forecast[:15], rel=0.012)
     assert returns.var(axis=0) == pytest.approx(forecast[:15], rel=0.05)
@@ -301,5 +301,7 @@ def test_realised_garchs_news_impact_averages_its_two_equations_over_the_measure
 @pytest.mark.parametrize("model", [LEVELS, LOGS], ids=lambda model: model.name)
 def test_hars_start_is_its_peak_if_the_shocks_are_normal(model):
     fit = model.fit(Y + 1, x=X)
-    z, units, standard = fit.running_model.standardise(fit.sample.values)
-    np.testing.assert_allclose(units.to_user(standard.starts(z)[0][0]), fit.params, rtol=1e-4)
+    task = fit.standardised
+    np.testing.assert_allclose(
+        task.map.to_user(task.model.starts(task.sample)), fit.params, rtol=1e-4
+    )

@@ -1,5 +1,6 @@
 import math
 import tracemalloc
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,9 @@ def twin(prices, minutes, shift=0, bipower=False):
     for point in pd.date_range(start, prices.index[-1], freq=f"{minutes}min"):
         chosen |= set(prices.index[prices.index <= point][-1:])
     r = np.abs(100 * np.diff(np.log(prices[sorted(chosen)])))
-    return math.pi / 2 * len(r) / (len(r) - 1) * r[1:] @ r[:-1] if bipower else r @ r
+    spans = np.diff([stamp.timestamp() for stamp in sorted(chosen)])
+    weights = [min((a + b) / (2 * math.sqrt(a * b)), 2) for a, b in pairwise(spans)]
+    return math.pi / 2 * len(r) / (len(r) - 1) * (weights * r[1:]) @ r[:-1] if bipower else r @ r
 
 
 @pytest.mark.parametrize("bipower", [False, True])
@@ -105,7 +108,7 @@ def test_a_session_through_midnight_has_the_date_of_its_close():
     prices = walk(pd.date_range("2024-01-07 18:00", "2024-01-09 17:00", freq="5min"))
     found = ll.realised_variance(prices, hours=("18:00", "17:00"))
     assert found["2024-01-09"] == pytest.approx(squares(prices["2024-01-08 18:00":]))
-    whole = ll.realised_variance(prices, hours=("17:00", "17:00"), overnight=True)
+    whole = ll.realised_variance(prices, hours=("17:00", "17:00"))
     assert whole["2024-01-09"] == pytest.approx(squares(prices["2024-01-08 17:00":]))
     assert len(found) == len(whole) == 2
 

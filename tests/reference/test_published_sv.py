@@ -27,7 +27,8 @@ def read(name):
     ],
 )
 def test_four_currencies_by_quasi_likelihood(currency, phi, variance, intercept, loglik):
-    fit = ll.SV().fit(ll.log_returns(read("hrs_four_currencies.csv")[currency], percent=False))
+    as_published = ll.SV(inliers="none")  # the default would skip the stale days
+    fit = as_published.fit(ll.log_returns(read("hrs_four_currencies.csv")[currency], percent=False))
     level, our_phi, sigma = fit.params
     assert (our_phi, sigma**2) == pytest.approx((phi, variance), abs=6e-5)
     assert level * (1 - our_phi) == pytest.approx(intercept, abs=2e-4)
@@ -80,7 +81,7 @@ def test_egarch_on_generali_is_within_1_2_of_his_standard_errors(generali):
 
 
 def test_asv_on_generali_is_within_one_of_his_standard_errors(generali):
-    fit = ll.SV(leverage=True).fit(generali)
+    fit = ll.SV(leverage=True, inliers="none").fit(generali)
     level, phi, sigma, delta = fit.params
     assert distances([sigma, level * (1 - phi), phi, delta], ASV).max() < 1
     # His 1376.5 is of the size of a likelihood of returns. The filter's own is far from it.

@@ -1,4 +1,4 @@
-"""Read the release from git."""
+"""Read the releases from git."""
 
 import subprocess
 import sys
@@ -7,28 +7,29 @@ from pathlib import Path
 
 import pytest
 from course.helpers import execute
-from release.records import RELEASE
 
 ROOT = Path(__file__).parents[2]
+LESSON_COUNTS = {"3619fbd": 20, "c4cee6d": 28}  # of each release, oldest first
+RELEASE = list(LESSON_COUNTS)[-1]
 
 
 def git(*words):
     done = subprocess.run(["git", *words], cwd=ROOT, capture_output=True, encoding="utf-8")
     if done.returncode:
         pytest.fail(
-            f"Cannot read the release, commit {RELEASE}, from git. In a shallow clone, run "
-            f"`git fetch --unshallow` first.\n{done.stderr}",
+            "Cannot read a release from git. In a shallow clone, run `git fetch --unshallow` "
+            f"first.\n{done.stderr}",
             pytrace=False,
         )
     return done.stdout
 
 
-def released_copy(folder, edition):
-    """Make a learner's copy in `folder` with the release's own command."""
-    git("archive", f"--output={folder / 'release.zip'}", RELEASE)
+def released_copy(folder, edition, release=RELEASE):
+    """Make a learner's copy in `folder` with a release's own command."""
+    git("archive", f"--output={folder / 'release.zip'}", release)
     with zipfile.ZipFile(folder / "release.zip") as archive:
         archive.extractall(folder / "release")
     command = [sys.executable, "-m", "lessons_lib.course", "copy", "../copy", "--edition", edition]
     execute(command, cwd=folder / "release")
-    assert len(list((folder / "copy").iterdir())) == 20
+    assert len(list((folder / "copy").glob("[0-9]*.ipynb"))) == LESSON_COUNTS[release]
     return folder / "copy"

@@ -1,17 +1,20 @@
-"""What users stored with the release opens whole, and is written in the same format."""
+"""What users stored with a release opens whole, and is written in the same format."""
 
 import json
 import shutil
+from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
-from release import records
-from release.results import DESIGN
 
 import lessons_lib as ll
+from lessons_lib.course.copying import version_of
+from lessons_lib.course.site.publishing import publish
 from lessons_lib.studies import budget
 
-STUDY = records.FOLDER / "budget_study"
+STUDY = Path(__file__).parent / "stored" / "budget_study"
+DESIGN = budget.Design(("bit", "chromosome"), ("A",), 2, (10, 20), (1, 2), 400)
 
 
 def contents(folder):
@@ -77,3 +80,29 @@ def test_save_tables_writes_format_1(tmp_path):
     assert record == {"format": 1, "settings": {"seed": 1}}
     packages = {"volatility-lessons", "numpy", "pandas", "scipy", "numba", "statsmodels"}
     assert {"python", *packages} <= versions.keys()
+
+
+@pytest.mark.parametrize("what", ["site", "slides"])
+def test_a_manifest_of_format_1_still_says_which_files_a_build_may_replace(what, tmp_path):
+    old = "cba06b5736faf67e54b07b561eae94395e774c517a7d910a54369e1263ccfbd4"  # SHA-256 of "old"
+    new = "11507a0e2f5e69d5dfa40a62a1bd7b6ee57e6bcd85c67c9b8431b36fff21c437"
+    folder, built = tmp_path / "published", tmp_path / "built"
+    for path, text in {
+        folder / "a.html": "old",
+        folder / "b.html": "old",
+        built / "a.html": "new",
+    }.items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    manifest = folder / f".lessons-{what}.json"
+    manifest.write_text(f'{{\n"a.html": "{old}",\n"b.html": "{old}"\n}}', encoding="utf-8")
+
+    publish(built, folder, what)
+    assert (folder / "a.html").read_text(encoding="utf-8") == "new"
+    assert not (folder / "b.html").exists()
+    assert json.loads(manifest.read_text(encoding="utf-8"))["a.html"] == new
+
+
+def test_a_copys_record_of_its_version_has_format_1():
+    cells = [nbformat.v4.new_markdown_cell("# α"), nbformat.v4.new_code_cell("1 + 1")]
+    assert version_of(nbformat.v4.new_notebook(cells=cells)) == "c99a8d0979d8"

@@ -60,23 +60,27 @@ def test_a_process_that_was_running_during_an_update_saves_nothing(run):
 def test_newton_gives_the_same_bits_before_and_after_it_is_compiled():
     code = """
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.newton_step import WORK
-y = ll.load_dataset("dem_gbp")["return_pct"][:400]
-for model in (ll.GARCH(), ll.GJR(dist="t"), ll.SV()):
-    WORK.left = 1e9
+from lessons_lib.runtime import staging
+staging._was_on_disk = lambda function: False
+y = ll.load_dataset("dem_gbp")["return_pct"][:450]
+for model in (
+    ll.GARCH(), ll.GJR(dist="t"), ll.SV(), ll.GARCH(2, 2), ll.APARCH(), ll.EGARCH(ma_lags=1),
+    ll.GARCH(dist="t", in_mean="volatility", fixed={"nu": 6}),
+):
+    staging.WORK.left = staging.PASSES.left = 1e9
     in_python = model.fit(y).theta.tobytes()
-    WORK.left = 0
+    staging.compile_from_now_on()
     print(in_python == model.fit(y).theta.tobytes())
 """
-    assert execute([sys.executable, "-c", code]).split() == ["True"] * 3
+    assert execute([sys.executable, "-c", code]).split() == ["True"] * 7
 
 
 def test_a_first_fit_does_not_compile_newton_and_a_third_does():
     code = """
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.newton import _compiled_climb
+from lessons_lib.optimise.newton import _compiled_maximise
 for _ in range(3):
     ll.GARCH().fit(ll.load_dataset("dem_gbp")["return_pct"])
-    print(_compiled_climb.cache_info().currsize)
+    print(len(_compiled_maximise.signatures))
 """
     assert execute([sys.executable, "-c", code]).split() == ["0", "0", "1"]

@@ -3,7 +3,7 @@ import signal
 import numpy as np
 import pytest
 
-from lessons_lib.sv import scalar_kalman
+from lessons_lib.filters import kalman
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="Windows has no interval timer")
@@ -12,9 +12,9 @@ def test_ctrl_c_in_compiled_code_is_a_keyboard_interrupt():
 
     def filter_for_long():
         for _ in range(10_000):
-            scalar_kalman.run(point, o, o, False, 0.0)
+            kalman.run(point, o, o, 5.0)
 
-    scalar_kalman.run(point, o, o, False, 0.0)
+    kalman.run(point, o, o, 5.0)
     before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
         for _ in range(3):

@@ -9,8 +9,9 @@ from numba.core.errors import TypingError
 from twins import differences
 
 from lessons_lib.runtime.compiling import compiled_equation
-from lessons_lib.runtime.jet_tables import numbers, row_length, triangle, variables
+from lessons_lib.runtime.jet_tables import as_tuple, numbers, row_length, triangle, variables
 from lessons_lib.runtime.jets import RULES, Jet
+from lessons_lib.runtime.scalar_jets import entries, scalar_variable, scalar_variables
 
 
 def on_jets(function, width=3):
@@ -101,6 +102,41 @@ def test_the_written_out_logarithm_is_the_librarys():
     with np.errstate(all="ignore"):
         for x in [*usual, 1.0, 1 + 1e-12, 0.5**0.5, 5e-324, 0.0, -1.0, np.inf, np.nan]:
             np.testing.assert_allclose(derivatives((x, 1.0, 1.0))[0], np.log(x), rtol=5e-16)
+
+
+def test_the_written_out_exponential_is_the_librarys():
+    derivatives = on_jets(lambda a, b, c: (np.exp(a),))
+    rng = np.random.default_rng(0)
+    usual = np.append(rng.uniform(-708, 709.7, 500), rng.uniform(-1, 1, 500))
+    with np.errstate(all="ignore"):
+        for x in [*usual, 0.0, 709.79, 1e300, -744.0, -746.0, -1e300, np.inf, -np.inf, np.nan]:
+            found = derivatives((x, 1.0, 1.0))[0]
+            np.testing.assert_allclose(found, np.exp(x), rtol=7e-16, atol=5e-324)
+
+
+def test_the_written_out_power_is_the_librarys():
+    derivatives = on_jets(lambda a, b, c: (a**b,))
+    with np.errstate(all="ignore"):
+        for base in np.array([-3.0, -0.5, 0.0, 1e-8, 0.3, 1.0, 40.0, np.inf, np.nan]):
+            for power in (-3.0, -2.0, -0.5, 0.0, 0.3, 1.0, 2.0, 2.5, 7.0):
+                found = derivatives((base, power, 1.0))[0]
+                np.testing.assert_allclose(found, base**power, rtol=5e-14)
+
+
+@pytest.mark.parametrize("function", [arithmetic, functions, choices])
+def test_scalar_jets_give_the_derivatives_of_vector_jets(function):
+    equation, listed = compiled_equation(function), entries(3)
+    first, others = scalar_variable(3), scalar_variables(3, 2)
+    point = np.array([-0.7, 1.3, 0.6])
+    as_jets = as_tuple(3, len(function(*point)), is_scalar=True)
+
+    @njit
+    def run(point):
+        return [listed(one) for one in as_jets(equation(first(point[0]), *others(point, 1)))]
+
+    values, gradients, hessians = on_jets(function)(point)
+    wanted = np.column_stack([values, gradients, hessians[:, *np.tril_indices(3)]])
+    np.testing.assert_allclose(run(point), wanted, rtol=1e-12, atol=1e-14)
 
 
 def test_a_base_of_zero_leaves_the_derivatives_finite():

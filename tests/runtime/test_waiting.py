@@ -64,7 +64,7 @@ def test_the_warming_process_ends_with_jupyter_and_can_be_turned_off(monkeypatch
 
 
 def test_each_chore_runs_and_leaves_its_code_on_disk():
-    from lessons_lib.garch.fast import kernel11
+    from lessons_lib.fast import kernel11
 
     for chore in warming.chores():
         chore()

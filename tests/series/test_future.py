@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import lessons_lib as ll
+from lessons_lib.data.future import future_dates
 
 PARAMS = {"mu": 0.0, "omega": 0.1, "alpha1": 0.1, "beta1": 0.8}
 
@@ -40,14 +41,34 @@ def test_holidays_do_not_hide_the_calendar(sp500):
         return days(fit_on(index).forecast(2, dates=dates).index)
 
     index = sp500[:"2018-03-29"].index  # the day before Good Friday
-    assert after(index) == after(index, "business days") == "2018-03-30 2018-04-02"
-    assert after(index.strftime("%d/%m/%Y")) == "2018-03-30 2018-04-02"
+    assert after(index) == after(index, "business days") == "2018-04-02 2018-04-03"
+    assert after(index.strftime("%d/%m/%Y")) == "2018-04-02 2018-04-03"
     weeks, months = (index.to_series().groupby(index.to_period(by)) for by in "WM")
     assert after(pd.Index(weeks.last())) == "2018-04-06 2018-04-13"
     assert after(pd.Index(months.last()), "months") == "2018-04-30 2018-05-31"
     assert after(pd.Index(months.first())) == "2018-04-02 2018-05-01"
     gulf = pd.bdate_range(end="2018-03-29", periods=50, freq="C", weekmask="Sun Mon Tue Wed Thu")
     assert after(gulf.delete(20)) == "2018-04-01 2018-04-02"
+
+
+@pytest.mark.parametrize(
+    ("name", "most"), [("us_indices", 0.03), ("ecb_euro_rates", 0.01), ("wti", 0.08)]
+)
+def test_a_markets_holidays_are_learnt_from_its_past(name, most):
+    index = ll.load_dataset(name).dropna().index
+    ends = range(1300, len(index) - 20, 61)
+    assert np.mean([future_dates(index[:k], 20, True) != index[k : k + 20] for k in ends]) < most
+
+
+def test_every_holiday_of_the_new_york_stock_exchange_is_foreseen_for_three_years(sp500):
+    coming = sp500["2015":"2017"].index
+    assert future_dates(sp500[:"2014"].index, len(coming), True).equals(coming)
+
+
+def test_a_market_that_never_closes_has_no_holidays_and_an_outage_is_none():
+    whole = pd.date_range("2015", "2021")
+    past = whole[:-400].delete([400, 900, 1500, 1700])
+    assert future_dates(past, 400, True).equals(whole[-400:])
 
 
 def test_dates_only_relabel(sp500):
@@ -66,7 +87,7 @@ def test_regressors_bring_their_dates(sp500):
     forecast = fit.forecast(5, x=x, dates=True)
     assert days(forecast.index[forecast["mean"] == 1]) == "2019-01-04"
     with pytest.raises(ValueError, match="not those of x"):
-        fit.forecast(5, x=x, dates="business days")
+        fit.forecast(5, x=x, dates=pd.bdate_range("2019-01-03", periods=5))
 
 
 @pytest.mark.parametrize(
@@ -98,3 +119,10 @@ def test_a_calendar_that_cannot_go_on_is_refused():
     ]:
         with pytest.raises(ValueError, match=words):
             fit_on(index).forecast(steps, dates=dates)
+
+
+@pytest.mark.parametrize("spell", [str, pd.Timestamp.to_pydatetime])
+def test_days_with_an_offset_keep_their_dates(spell):
+    past = pd.bdate_range(end="2018-04-06", periods=60, tz="Europe/Berlin")
+    labels = pd.Index([spell(day) for day in past], dtype=object)
+    assert days(future_dates(labels, 2, True)) == "2018-04-09 2018-04-10"

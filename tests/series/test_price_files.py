@@ -1,4 +1,4 @@
-"""Simulated prices in the 34 layouts of vendors and programs, against their known readings."""
+"""Simulated prices in the 40 layouts of vendors and programs, against their known readings."""
 
 import json
 import re
@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import lessons_lib as ll
-from lessons_lib.series.bundled import bundled_folder
+from lessons_lib.data.bundled import bundled_folder
 
 FOLDER = Path(__file__).parent / "price_files"
 FILES = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))["files"]

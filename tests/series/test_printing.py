@@ -33,9 +33,10 @@ def test_describe_agrees_with_scipy_and_statsmodels(dem_gbp):
         "skewness": scipy.stats.skew(y), "kurtosis": scipy.stats.kurtosis(y, fisher=False),
         "minimum": min(y), "maximum": max(y),
     }  # fmt: skip
+    robust = sum((e[k:] @ e[:-k]) ** 2 / (e[k:] ** 2 @ e[:-k] ** 2) for k in range(1, 6))
     for name, test in {
         "Jarque-Bera": scipy.stats.jarque_bera(y),
-        "Ljung-Box(5)": acorr_ljungbox(y, [5]).to_numpy()[0],
+        "Ljung-Box(5)": (robust, scipy.stats.chi2.sf(robust, 5)),
         "Ljung-Box(5), squares": acorr_ljungbox(e**2, [5]).to_numpy()[0],
         "ARCH-LM(5)": het_arch(e, nlags=5),
         "ADF": adfuller(y),
@@ -84,13 +85,12 @@ def test_the_benchmark_is_printed_as_published(dem_gbp):
     assert repr(pickle.loads(pickle.dumps(table))) == repr(table)
 
 
-def test_stars_follow_the_pvalues_and_their_doubts_are_shown(dem_gbp):
+def test_stars_follow_the_pvalues(dem_gbp):
     fit = ll.GARCH().fit(dem_gbp)
     table = ll.coefficient_table(fit, stars=True)
     one_sided = scipy.stats.norm.sf((fit.params / fit.std_errors())["alpha1"])
     assert table.loc["alpha1 p-value"].item() == pytest.approx(one_sided)
     assert [row[1].count("*") for row in shown(table)[1:9:2]] == [0, 0, 3, 3]
-    assert "On the stars of alpha1" in table.as_html()
     for p, count in [(0.1, 0), (0.09, 1), (0.04, 2), (0.009, 3)]:
         table.loc["mu p-value"] = p
         assert shown(table)[1][1].count("*") == count

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import lessons_lib as ll
-from lessons_lib.series.reading import source
+from lessons_lib.data.reading import source
 
 ROWS = "2020-01-13,1.5\n2020-01-14,2.5\n2020-01-15,3.5\n"
 PLAIN = "Date,Close\n" + ROWS
@@ -58,6 +58,8 @@ def test_every_kind_of_source(tmp_path):
     with path.open("rb") as binary, path.open(encoding="utf-8") as text:
         for given in (path, str(path), binary, binary, text, content, upload, upload[0]):
             assert ll.read_series(given).tolist() == VALUES
+    in_version_7 = {"prices.csv": {"metadata": {"name": "prices.csv"}, "content": content}}
+    assert ll.read_series(in_version_7).tolist() == VALUES
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,7 @@ def test_every_kind_of_source(tmp_path):
         (b"Date,Close\n", "no row of numbers"),
         (b"<!DOCTYPE html><html>404", "web page"),
         (b'[{"close": 1.5}]', "JSON"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "not a sound xlsx or xls"),
         (b"PK\x03\x04cut short", "not a sound xlsx"),
         (bytes(range(256)), "binary"),
     ],
@@ -254,8 +256,7 @@ def test_a_two_digit_year_may_stand_before_a_month_name():
 def test_the_repeated_hour_of_autumn_stays_in_order():
     hours = pd.date_range("2020-11-01", periods=6, freq="h", tz="America/New_York")
     series = read(dated(hours))
-    assert series.index.tolist() == hours.tz_convert(None).tolist()
-    assert series.attrs["reading"]["date format"].endswith("in UTC")
+    assert list(map(str, series.index)) == list(map(str, hours))
 
 
 @pytest.mark.parametrize(
@@ -356,7 +357,7 @@ def test_an_ambiguity_is_refused_until_an_argument_settles_it(text, message, arg
         (PLAIN, {"dayfirst": "yes"}, "dayfirst must"),
         (PLAIN, {"decimal": ";"}, "decimal=';' is unknown"),
         (PLAIN, {"duplicates": "mean"}, "duplicates='mean' is unknown"),
-        (PLAIN, {"sheet": 0}, "not an xlsx"),
+        (PLAIN, {"sheet": 0}, "not a workbook"),
     ],
 )
 def test_a_fault_is_named(text, args, message):
@@ -374,7 +375,7 @@ def test_the_record_accounts_for_every_row_and_travels_well():
     assert pd.concat([series, read(PLAIN)], axis=1).shape == (3, 2)
 
 
-@pytest.mark.parametrize("library", ["openpyxl", "charset_normalizer"])
+@pytest.mark.parametrize("library", ["python_calamine", "charset_normalizer"])
 def test_a_library_waits_until_a_file_is_read(library):
     code = f"import sys, lessons_lib; sys.exit({library!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -218,6 +218,30 @@ def test_a_ticker_gives_its_close(header):
         read(header, rows, column="Close")
 
 
-def test_stacked_series_are_not_told_first_to_drop_rows():
-    with pytest.raises(ValueError, match=r"stacks several series.*would mix them.*duplicates="):
+def test_stacked_series_are_not_told_to_drop_rows():
+    with pytest.raises(ValueError, match=r"^(?!.*duplicates=).*24 rows have only 12 dates.*stacks"):
         read("Date,Ticker,Close", lines("{iso},AAX,7.5") + lines("{iso},BBY,{v}"))
+
+
+def test_rows_whose_time_was_missed_are_not_told_to_drop_rows():
+    rows = [f"2020-01-13,{900 + k},{1.5 + k % 7}" for k in range(50)]
+    with pytest.raises(ValueError, match=r"^(?!.*duplicates=).*50 rows have only 1 date"):
+        read("Date,hm,Close", rows)
+
+
+def test_trades_that_share_a_second_may_keep_the_last():
+    rows = [f"2020-01-13 09:30:{k // 2:02},{1.5 + k}" for k in range(50)]
+    with pytest.raises(ValueError, match="duplicates='last'"):
+        read("Time,Price", rows)
+
+
+@pytest.mark.parametrize(
+    "header", ["日期,开盘价(元),收盘价(元),成交量(股)", "Date,Start (pts),Close [pts],Lots"]
+)
+def test_a_close_may_have_its_unit_in_brackets(header):
+    assert pairs(read(header, lines("{iso},7.5,{v},300"))) == EXPECTED
+
+
+def test_closes_with_tickers_in_brackets_still_compete():
+    with pytest.raises(ValueError, match="Several columns"):
+        read("Date,Close (AAX),Close (BBY)", lines("{iso},7.5,{v}"))

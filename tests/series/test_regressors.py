@@ -54,7 +54,49 @@ def test_zones_periods_and_row_numbers_are_matched_too(y, x):
     assert MODEL.loglik(PARAMS, y.tz_localize("America/New_York"), x=zoned) == expected
     assert MODEL.loglik(PARAMS, y.to_period("D"), x=x.to_period("D")) == expected
     numbered = y.set_axis(x.index.get_indexer(y.index))
-    assert MODEL.loglik(PARAMS, numbered, x=x.reset_index(drop=True)) == expected
+    assert MODEL.loglik(PARAMS, numbered, x=x[:"2006"].reset_index(drop=True)) == expected
+    years = pd.RangeIndex(10_000, 10_000 + len(x))
+    assert MODEL.loglik(PARAMS, y.set_axis(years[numbered.index]), x=x.set_axis(years)) == expected
+
+
+@pytest.fixture(scope="module")
+def table():
+    """Simulated prices without dates, whose returns are 0.5 x plus noise."""
+    x, noise = np.random.default_rng(0).normal(size=(2, 600))
+    return pd.DataFrame({"price": np.exp(np.cumsum(0.5 * x + noise) / 100), "x": x, "rv": 1 + x**2})
+
+
+def test_returns_are_matched_to_the_rows_of_their_prices(table):
+    model, y = ll.GARCH(mean_x=["x"]), ll.log_returns(table["price"])
+    fits = [model.fit(y, x=table), model.fit(y.to_numpy(), x=table.iloc[1:].reset_index(drop=True))]
+    assert [fit.params["x"] for fit in fits] == pytest.approx([0.5, 0.5], abs=0.1)
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, list, pd.Series, lambda y: pd.Series(y)[5:]])
+def test_row_numbers_that_were_counted_afresh_are_refused_by_every_way_in(table, wrap):
+    model, y = ll.GARCH(mean_x=["x"]), wrap(100 * np.diff(np.log(table["price"].to_numpy())))
+    params = {"mu": 0, "x": 0.5, "omega": 0.1, "alpha1": 0.1, "beta1": 0.8}
+    pair = pd.DataFrame({"a": y, "b": np.roll(y, 7)})
+    for call in (
+        lambda: model.fit(y, x=table),
+        lambda: model.filter(params, y, x=table),
+        lambda: ll.fit_all([model], y, x=table),
+        lambda: ll.walk_forward(model, y, x=table),
+        lambda: ll.contest([model], y, x=table),
+        lambda: ll.HAR("rv").fit(y, x=table),
+        lambda: ll.RealisedGARCH("rv").fit(y, x=table),
+        lambda: ll.DCC(model).fit(pair, x=table),
+    ):
+        with pytest.raises(
+            ValueError, match="x has 600 rows, numbered 0 to 599, and the series 59"
+        ):
+            call()
+
+
+def test_an_array_is_not_matched_to_the_old_row_numbers_of_a_sorted_table(table):
+    turned = table[::-1]
+    with pytest.raises(ValueError, match="numbered 599 to 0"):
+        ll.GARCH(mean_x=["x"]).fit(turned["rv"].to_numpy(), x=turned)
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import lessons_lib as ll
-from lessons_lib.series.bundled import bundled_folder
-from lessons_lib.series.sample import as_sample
+from lessons_lib.data.bundled import bundled_folder
+from lessons_lib.data.sample import as_sample
 
 DATES = pd.date_range("2020-01-01", periods=4)
 
@@ -70,4 +70,4 @@ def test_bad_series_are_refused_with_the_cause(data, message):
     "data", [(1, 2), range(1, 3), np.array([1, 2], np.float32), pd.Series([1, 2], dtype="Int64")]
 )
 def test_ordinary_containers_are_accepted(data):
-    assert as_sample(data).values.tolist() == [1.0, 2.0]
+    assert as_sample(data).y.tolist() == [1.0, 2.0]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import special, stats
 
-from lessons_lib.series.bundled import bundled_folder
+from lessons_lib.data.bundled import bundled_folder
 from lessons_lib.studies import budget
 from lessons_lib.studies.budget import running
 from lessons_lib.studies.budget.__main__ import main

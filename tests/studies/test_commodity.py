@@ -60,6 +60,24 @@ def test_the_bootstrap_reshuffles_the_prediction_errors(coffee):
     assert np.abs(drawn[:, None] - (pool - pool.mean())).min(axis=1).max() < 1e-10
 
 
+def test_bootstrap_errors_match_the_spread_of_estimates_from_the_truth():
+    model, truth = ll.SV(mean="zero"), {"level": 2.0, "phi": 0.9, "sigma": 0.6}
+    paths = [model.simulate(truth, 800, seed)["returns"] for seed in range(60)]
+    spread = pd.DataFrame([model.fit(y).params for y in paths]).std()
+    table = commodity.Study(np.exp(paths[0].cumsum() / 100)).sound.bootstrap_errors(60)
+    np.testing.assert_allclose(table["std_error"], spread, rtol=0.5)
+    assert (table["note"] == "").all()
+
+
+def test_a_bootstrap_error_that_does_not_hold_is_withheld_with_its_reason(coffee):
+    study = commodity.Study(coffee)
+    for track, name, words in [(study.published, "sigma2", "bound"), (study.sound, "level", "phi")]:
+        table = track.bootstrap_errors(10)
+        assert table.index[table["std_error"].isna()].tolist() == [name]
+        assert words in table.loc[name, "note"]
+        assert table.loc["phi", "std_error"] == track.bootstrap(10)["phi"].std()
+
+
 def test_the_arima_table_is_statsmodels_on_the_levels(coffee):
     orders = commodity.Study(coffee).arima_orders
     peer = ARIMA(coffee.to_numpy()[:79], order=(2, 1, 0), trend="t").fit()

@@ -1,15 +1,19 @@
-import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
 from statsmodels.tsa.arima.model import ARIMA
+from statsmodels.tsa.stattools import acf
 
 import lessons_lib as ll
 from lessons_lib.studies import commodity
+from lessons_lib.studies.commodity import clustering
 from lessons_lib.studies.commodity.chosen_mean import ChosenMean
+from lessons_lib.studies.commodity.clustering import RATES, clustering_test
 from lessons_lib.studies.commodity.months import dummy_rows
+from lessons_lib.studies.commodity.outlook import Outlook
 
 # The log price in per cent: it climbs in store, and falls in the two months of the harvest.
 HARVEST = np.array([8, 11, 14, 17, 20, 23, 26, 13, 0, 1, 3, 5])
@@ -31,7 +35,7 @@ def trial(prices):
     return {
         "seasonal": study.seasonality.found,
         "ARCH before": ll.arch_lm(y - y.mean(), 4).pvalue < 0.05,
-        "ARCH after": study.arch_tests.loc[4, "ARCH-LM"] < 0.05,
+        "ARCH after": "there is an ARCH effect" in " ".join(study.summary().split()),
         "ours": np.mean(np.log(table["forecast"] / actual) ** 2),
         "seasonal naive": np.mean(np.log(past[-12:].to_numpy() / actual) ** 2),
         "inside": actual.between(table["lower"], table["upper"]).mean(),
@@ -55,10 +59,45 @@ def test_seasons_are_found_are_not_taken_for_arch_and_are_forecast(memory):
 
 def test_a_random_walk_gets_the_textbook_interval():
     prices = simulated(0, pattern=[0])
-    table, y = commodity.Study(prices).forecast(6, level=0.8), ll.log_returns(prices)
+    y = ll.log_returns(prices)
+    table = Outlook(prices, replace(ChosenMean.choose(y), rivals=())).forecast(6, 0.8)
     reach = stats.t.ppf(0.9, len(y)) * np.sqrt(np.arange(1, 7) * np.mean(y**2))
     expected = prices.iloc[-1] * np.exp(np.outer(reach, [0, -1, 1]) / 100)
     np.testing.assert_allclose(table, expected)
+
+
+def test_a_drift_that_bic_cannot_rule_out_widens_the_interval():
+    prices = simulated(0, pattern=[0])
+    y, months = ll.log_returns(prices), np.arange(1, 13)
+    without, drifting = (ChosenMean(y, False, drift, 0, np.zeros(0), 0) for drift in (False, True))
+    table = Outlook(prices, replace(without, rivals=(drifting,))).forecast(12, 0.9)
+    squared_error = y.var() * (months + months**2 / len(y)) + (months * y.mean()) ** 2
+    reach = 100 * np.log(table["upper"] / table["forecast"])
+    np.testing.assert_allclose(reach, stats.t.ppf(0.95, len(y)) * np.sqrt(squared_error), rtol=1e-6)
+
+
+def test_the_clustering_statistic_is_a_weighted_sum_of_autocorrelations():
+    e = pd.Series(np.random.default_rng(0).standard_normal(60))
+    r, lags = acf(e.abs(), nlags=59)[1:], np.arange(59)
+    expected = max(np.sqrt(60 * (1 - b**2)) * r @ b**lags for b in RATES)
+    assert clustering_test(e).statistic == pytest.approx(expected)
+
+
+def test_the_clustering_test_holds_its_size_with_volatile_months_and_has_power(monkeypatch):
+    monkeypatch.setattr(clustering, "PERMUTATIONS", 199)
+    draws = np.random.default_rng(0).standard_t(5, (400, 84)) * np.resize([3, 3] + [1] * 10, 84)
+    assert 0.02 <= np.mean([clustering_test(pd.Series(e)).pvalue <= 0.05 for e in draws]) <= 0.08
+    model, params = ll.ARCH(mean="zero"), {"omega": 1.0, "alpha1": 0.4}
+    paths = [model.simulate(params, 240, seed)["returns"] for seed in range(40)]
+    assert np.mean([clustering_test(e).pvalue <= 0.05 for e in paths]) > 0.85
+
+
+def test_the_summary_finds_arch_beside_the_seasons_and_names_no_prices():
+    shocks = ll.ARCH(mean="zero").simulate({"omega": 5.0, "alpha1": 0.5}, 216)["returns"]
+    exports = pd.Series(np.exp((shocks.cumsum() + np.resize(HARVEST, 216)) / 100), name="exports")
+    text = " ".join(commodity.Study(exports).summary().split())
+    assert "there is an ARCH effect with the seasons taken out" in text
+    assert "price" not in text.lower()
 
 
 def test_the_doubt_about_a_drift_grows_with_the_square_of_the_horizon():
@@ -123,16 +162,12 @@ def test_the_forecast_follows_the_last_price_whatever_its_labels_and_unit(relabe
     np.testing.assert_allclose(table / np.asarray(relabel(prices))[-1], expected / prices.iloc[-1])
 
 
-def test_seasons_get_a_note_before_the_arch_tests(coffee):
-    study = commodity.Study(simulated(0))
-    with pytest.warns(UserWarning, match="has seasons.*mean='chosen'"):
-        assert study.arch_tests.attrs["notes"] == study.notes
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
-        assert commodity.Study(coffee).arch_tests.attrs["notes"] == []
-        assert (
-            "taken out" in commodity.Study(simulated(0), mean="chosen").arch_tests.attrs["notes"][0]
-        )
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_arch_tests_never_see_the_seasons(coffee):
+    default, chosen = (commodity.Study(simulated(0), mean=mean) for mean in ("ar2", "chosen"))
+    pd.testing.assert_frame_equal(default.arch_tests, chosen.arch_tests)
+    assert "taken out" in default.arch_tests.attrs["notes"][0]
+    assert commodity.Study(coffee).arch_tests.attrs["notes"] == []
 
 
 def test_the_summary_answers_in_words():
@@ -140,7 +175,7 @@ def test_the_summary_answers_in_words():
     text, last = " ".join(study.summary().split()), study.forecast().iloc[-1].round().astype(int)
     assert "maize: 96 months, Jan 2010 to Dec 2017" in text
     assert "Dec 2018 the forecast is {}, with a 90% interval from {} to {}".format(*last) in text
-    for words in ["are seasonal", "highest in July", "No ARCH effect", "Fitted up to Jul 2017"]:
+    for words in ["is seasonal", "highest in July", "No ARCH effect", "Fitted up to Jul 2017"]:
         assert words in text
     undated = commodity.Study(simulated(0).tolist(), hold_out=0).summary(3)
     assert "month +3" in undated
@@ -164,15 +199,16 @@ def test_no_hold_out_fits_on_every_month(coffee, name):
         _ = whole.scores
 
 
-def test_the_sound_track_takes_the_chosen_mean_and_does_not_look_ahead():
+@pytest.mark.parametrize("mean", ["ar2", "chosen"])
+def test_the_sound_track_takes_out_the_seasons_and_does_not_look_ahead(mean):
     prices = simulated(2, months=120)
-    fixed, chosen = (commodity.Study(prices, 24, mean=mean).sound for mean in ("ar2", "chosen"))
-    assert chosen.chosen_mean.params["august"] == pytest.approx(-16, abs=4)  # -13 less January's 3
-    assert (chosen.scores["MSPE"] < 0.6 * fixed.scores["MSPE"])[["GARCH", "SV"]].all()
-    assert (chosen.fit_measures["bic"] < fixed.fit_measures["bic"]).all()
+    track = commodity.Study(prices, 24, mean=mean).sound
+    assert track.chosen_mean.params["august"] == pytest.approx(-16, abs=4)  # -13 less January's 3
+    assert (track.scores["MSPE"] < 0.5 * track.scores.loc["naive", "MSPE"])[["GARCH", "SV"]].all()
+    assert not any(ll.seasonality(z.dropna()).found for z in track.std_resid.values())
     prices.iloc[-3:] *= 3
-    changed = commodity.Study(prices, 24, mean="chosen").sound
-    np.testing.assert_allclose(changed.intervals()[:-2], chosen.intervals()[:-2], rtol=1e-6)
+    changed = commodity.Study(prices, 24, mean=mean).sound
+    np.testing.assert_allclose(changed.intervals()[:-2], track.intervals()[:-2], rtol=1e-6)
 
 
 def test_the_shortest_seasonal_series_has_every_table():

@@ -1,14 +1,13 @@
-import contextlib
-
 import numpy as np
 import pandas as pd
 import pytest
+from internals import region_of
 from scipy import integrate, stats
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import lessons_lib as ll
-from lessons_lib.estimation.optimisers.problem import Problem
-from lessons_lib.sv.log_squares import has_inliers, noise_moments
+from lessons_lib.filters.readings import has_inliers, noise_moments
+from lessons_lib.optimise.problem import Problem
 
 PLAIN = {"level": -0.2, "phi": 0.95, "sigma": 0.25}
 LEVERED = PLAIN | {"delta": -0.06}
@@ -33,7 +32,7 @@ def test_likelihood_states_and_errors_equal_statsmodels(sp500):
     assert np.abs(theirs.score(fit.theta) * fit.std_errors()).max() < 1e-4
     np.testing.assert_allclose(fit.std_errors(), result.bse, rtol=1e-3)
     for kind in ("predicted", "filtered", "smoothed"):
-        table = getattr(fit, f"{kind}_volatility")()
+        table = getattr(ll.SV().filter(fit.params, sp500), f"{kind}_volatility")()
         x = fit.params["level"] + getattr(result, f"{kind}_state")[0, : len(sp500)]
         P = getattr(result, f"{kind}_state_cov")[0, 0, : len(sp500)]
         law = stats.lognorm(np.sqrt(P) / 2, scale=np.exp(x / 2))
@@ -92,7 +91,7 @@ def test_the_default_starts_find_the_best_peak(leverage):
     for seed in range(60):
         y = ll.SV().simulate(PLAIN, 500, seed)["returns"].to_numpy()
         fit = model.fit(y / y.std())
-        dense = ll.Newton().solve(Problem(model.objective(y / y.std()), model.region, starts))
+        dense = ll.Newton().solve(Problem(model.objective(y / y.std()), region_of(model), starts))
         assert fit.converged
         misses += fit.loglik < dense.value - 0.01
     assert misses <= 1
@@ -134,7 +133,7 @@ def test_each_estimate_uses_the_days_that_its_name_says(sp500, likelihood):
 def test_forecasts_equal_a_plain_simulation(sp500, likelihood, params):
     run = ll.SV("delta" in params, likelihood=likelihood).filter(params, sp500[:-1])
     rng = np.random.default_rng(1)
-    x = run.model.beliefs(run.theta, run.sample.values, "predicted").draw_last(400_000, rng)
+    x = run.model.beliefs(run.theta, run.sample.y, "predicted").draw_last(400_000, rng)
     for forecast in run.forecast(5)["variance"]:
         assert forecast == pytest.approx(np.exp(x).mean(), rel=0.02)
         e = np.exp(x / 2) * rng.standard_normal(len(x))
@@ -188,9 +187,7 @@ def test_awkward_series_give_every_report(likelihood, kind):
     assert "nan" not in fit.summary()
     for table in (fit.forecast(), fit.fan(paths=50), fit.smoothed_volatility(), fit.news_impact()):
         assert np.isfinite(table.to_numpy()).all()
-    doubt = pytest.warns(UserWarning, match="reject far too often")
-    with doubt if likelihood == "kalman" else contextlib.nullcontext():
-        assert len(fit.diagnostics()) == 5
+    assert len(fit.diagnostics()) == 5
     assert len(fit.plot().axes) == 3
 
 
@@ -204,7 +201,7 @@ def test_awkward_series_give_every_report(likelihood, kind):
         (lambda: ll.SV().simulate(PLAIN | {"sigma": 0}, 5), "sigma = 0 is impossible"),
         (lambda: ll.SV().loglik(PLAIN, [1.0, 1.0]), "constant"),
         (lambda: ll.SV().particle_filter(PLAIN, [1.0, 2.0], particles=0), "particles"),
-        (lambda: ll.SV().filter(PLAIN, [1.0, 2.0]).smoothed_volatility(95), "between 0 and 1"),
+        (lambda: ll.SV().filter(PLAIN, [1.0, 2.0] * 25).smoothed_volatility(95), "between 0 and 1"),
         (
             lambda: ll.SV(inliers="none").loglik(
                 PLAIN, pd.Series([1.0, 0, -1], pd.date_range("2020-01-01", periods=3))

@@ -123,7 +123,9 @@ NOTED = {
     "looks like prices": lambda: short(100 + Y.cumsum()),
     "meant for another unit": lambda: short(Y / 100, priors=ll.Priors(level=(0, 1))),
     "taken as missing": lambda: short(real("commodities", "tea_kolkata")),
-    "2015-01-15": lambda: short(real("ecb_euro_rates", "chf")["2014":"2016"]),
+    "2015-01-15": lambda: short(
+        real("ecb_euro_rates", "chf")["2014":"2016"], ll.SV(inliers="none")
+    ),
     "as on a peg": lambda: short(Y.where(np.arange(len(Y)) < 150, 0.0)),
 }
 

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import lessons_lib as ll
+from lessons_lib.filters.grid import grid_filter
 from lessons_lib.sv.bayes import mixture, states
 from lessons_lib.sv.bayes.bands import SUMS, add_path, band_columns
 from lessons_lib.sv.bayes.chain import Chain
-from lessons_lib.sv.grid import grid_filter
 
 pytestmark = pytest.mark.filterwarnings("error")
 LEVEL, PHI, SIGMA = -0.4, 0.9, 0.4

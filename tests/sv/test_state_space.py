@@ -4,8 +4,10 @@ from scipy import stats
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 import lessons_lib as ll
-from lessons_lib.sv import scalar_kalman
-from lessons_lib.sv.log_squares import noise_moments
+from lessons_lib.fast.sv import logliks
+from lessons_lib.filters import kalman, matrix_kalman
+from lessons_lib.filters.readings import LogSquares, noise_moments
+from lessons_lib.filters.sv_state import kalman_filter
 
 
 def assert_equal(ours, theirs):
@@ -46,6 +48,30 @@ def test_filter_smoother_and_likelihood_equal_statsmodels(seed):
         assert_equal(covariance, getattr(theirs, f"{kind}_state_cov").T[:n])
 
 
+@pytest.mark.parametrize("states", [1, 2, 3])
+def test_the_compiled_loops_equal_the_plain_ones(monkeypatch, states):
+    rng = np.random.default_rng(states)
+    roots, y, u = rng.normal(size=(states, states)), rng.normal(size=300), rng.normal(size=300)
+    y[rng.random(300) < 0.1] = np.nan
+    model = ll.StateSpace(
+        np.asfortranarray(0.3 * rng.normal(size=(states, states))), rng.normal(size=(300, states)),
+        roots @ roots.T, 0.5, state_intercept=np.ones(states), state_inputs=roots[0],
+    )  # fmt: skip
+    quick = model.run(y, u)
+    monkeypatch.setattr(matrix_kalman, "MOST_STATES", 0)
+    for ours, plain in zip(quick[:4], model.run(y, u)[:4], strict=True):
+        np.testing.assert_allclose(ours.mean, plain.mean, atol=1e-10)
+        np.testing.assert_allclose(ours.covariance, plain.covariance, atol=1e-10)
+    np.testing.assert_allclose(quick.loglik_terms, model.loglik_terms(y, u), atol=1e-10)
+
+
+def test_a_long_series_that_is_predicted_exactly_is_still_accepted_or_refused():
+    known = ll.StateSpace(1, 1, 0, 0, initial_mean=0, initial_variance=1)
+    assert known.run(np.full(300, 2.0)).loglik == pytest.approx(stats.norm.logpdf(2))
+    with pytest.raises(ValueError, match="Row 300 of y is impossible"):
+        known.run(np.append(np.full(300, 2.0), 3.0))
+
+
 def test_the_likelihood_is_the_joint_normal_density():
     y, days = np.random.default_rng(0).standard_normal(30), np.arange(30)
     covariance = 0.5 / (1 - 0.8**2) * 0.8 ** np.abs(days[:, None] - days) + 2 * np.eye(30)
@@ -73,8 +99,8 @@ def test_the_scalar_filters_equal_both_matrix_forms(sp500, phi, nu):
         sigma**2 / (1 - phi**2),
     )
     mean, noise = noise_moments(nu, False)
-    predicted, filtered, terms = scalar_kalman.run(point, o, e, False)
-    scalar = [predicted[:, :-1], filtered, scalar_kalman.smooth(phi, predicted, filtered)]
+    predicted, filtered, terms = kalman_filter(point, LogSquares(o, e, False, 0.0))
+    scalar = [predicted[:, :-1], filtered, kalman.smooth(phi, predicted, filtered)]
 
     with_input = ll.StateSpace(phi, 1, sigma**2, noise, level * (1 - phi), mean, delta).run(o, e)
     chirico = ll.StateSpace(
@@ -87,7 +113,7 @@ def test_the_scalar_filters_equal_both_matrix_forms(sp500, phi, nu):
     assert_equal(terms, with_input.loglik_terms)
     assert_equal(chirico.loglik, terms.sum() + stats.norm(0, 1.5**0.5).logpdf(e).sum())
     others = np.vstack([point, [[0, 0.5, 1, 0, np.inf]] * 9])
-    assert scalar_kalman.logliks(others, o, e, False)[0] == pytest.approx(terms.sum(), abs=1e-9)
+    assert logliks(others, o, e, False)[0] == pytest.approx(terms.sum(), abs=1e-9)
 
 
 @pytest.mark.parametrize(

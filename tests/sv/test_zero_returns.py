@@ -4,9 +4,9 @@ import pytest
 from scipy import integrate
 
 import lessons_lib as ll
-from lessons_lib.sv import scalar_kalman
-from lessons_lib.sv.log_squares import noise_moments
-from lessons_lib.sv.readings import floored_log_squares
+from lessons_lib.fast.sv import logliks
+from lessons_lib.filters.readings import LogSquares, floored_log_squares, noise_moments
+from lessons_lib.filters.sv_state import kalman_filter
 
 TRUTH = {"level": 0.0, "phi": 0.97, "sigma": 0.2}
 TICKS = {0.1: 0.235, 0.2: 0.48}  # that round these shares of the returns to zero
@@ -55,10 +55,10 @@ def test_missing_readings_equal_those_of_the_matrix_filter(sp500):
     o, (mean, noise) = np.log(e**2), noise_moments(np.inf, False)
     o[[0, 1, 50, 51, 52, 300]] = np.nan
     matrix = ll.StateSpace(0.95, 1, 0.04, noise - 1, -0.3 * 0.05, mean).run(o)
-    _, filtered, terms = scalar_kalman.run(point, o, e, False, 1.0)
+    _, filtered, terms = kalman_filter(point, LogSquares(o, e, False, 1.0))
     np.testing.assert_allclose(filtered[0], matrix.filtered.mean[:, 0], atol=1e-10)
     assert terms.sum() == pytest.approx(matrix.loglik, abs=1e-9)
-    assert scalar_kalman.logliks(point[None], o, e, False, 1.0) == pytest.approx([matrix.loglik])
+    assert logliks(point[None], o, e, False, 1.0) == pytest.approx([matrix.loglik])
 
 
 @pytest.mark.parametrize("kind", ["wiped", "caught up"])
@@ -91,11 +91,14 @@ def test_a_likelihood_that_skips_days_meets_none_that_scores_them():
     assert any("can erase phi" in note for note in scored.notes)
 
 
-def test_a_few_stale_days_are_read_as_they_are_with_a_note():
-    y = with_zeros("wiped", 0.02, 0) + 0.2  # which moves the ties, but not their residuals
-    fit = ll.SV().fit(y)
-    assert fit.loglik == ll.SV(inliers="none").fit(y).loglik
-    assert any("days look stale" in note for note in fit.notes)
+def test_even_a_few_stale_days_are_skipped_since_they_would_raise_sigma():
+    series = [with_zeros("wiped", 0.03, seed) for seed in range(60)]
+    default, as_they_are = (
+        np.median([model.fit(y).params["sigma"] for y in series])
+        for model in (ll.SV(), ll.SV(inliers="none"))
+    )
+    assert default == pytest.approx(0.2, rel=0.05)
+    assert as_they_are > 0.22
 
 
 @BOTH
@@ -147,3 +150,22 @@ def test_the_estimated_means_interval_covers_it():
     model, truth = ll.SV(likelihood="exact", mean="estimated"), {"mu": 0.3} | TRUTH
     fits = [model.fit(model.simulate(truth, 2000, seed)["returns"]) for seed in range(40)]
     assert np.mean([abs(f.params["mu"] - 0.3) < 1.96 * f.std_errors()["mu"] for f in fits]) >= 0.85
+
+
+def published_to_one_decimal(seed, months=240):
+    """A rate that swings between about 4 and 10, as unemployment does."""
+    cycle = 50 * np.sin(np.arange(months + 1) * 2 * np.pi / 200 + seed)
+    log_rate = cycle + np.random.default_rng(seed).normal(0, 1.8, months + 1)
+    return 100 * np.diff(np.log((6.3 * np.exp(log_rate / 100)).round(1)))
+
+
+@BOTH
+def test_a_tick_that_changes_with_the_level_is_read_as_rounding(likelihood):
+    ratios, skipped = [], []
+    for seed in range(20):
+        y = published_to_one_decimal(seed)
+        fit = ll.SV(likelihood=likelihood).fit(y)
+        ratios.append(fit.volatility.mean() / y.std())
+        skipped.append(len(y) - fit.nobs)
+    assert np.mean(np.array(skipped) > 0) <= 0.1
+    assert np.median(ratios) == pytest.approx(1, abs=0.15)

@@ -1,6 +1,7 @@
 """Each check, against the lesson's own solution and against slips made in that solution."""
 
 import ast
+import re
 
 import nbformat
 import numpy as np
@@ -18,7 +19,7 @@ CELLS = [c for p in lesson_files() for c in nbformat.read(p, 4).cells if c.cell_
 
 # For each exercise: (right text, a learner's slip, words of the hint that it must get).
 SLIPS = {
-    "annualise": [("np.sqrt(252 * daily_volatility**2)", "daily_volatility * 252", "square root")],
+    "annualise": [("np.sqrt(yearly_variance)", "daily_volatility * 252", "square root")],
     "share_outside": [("np.abs(y)", "y", "rises only"), ("np.mean", "np.sum", "number of days")],
     "total_gain": [(" - 1)", ")", "Subtract"), ("100 * (", "(", "in per cent")],
     "past_volatility": [
@@ -75,8 +76,8 @@ SLIPS = {
     "f_statistic": [("rows = length - lags", "rows = length", "only length - lags rows")],
     "rejection_rate": [("< level", "> level", "below"), ("< level", "< 0.05", "not 0.05")],
     "arch_q_variances": [
-        ("[::-1]", "", "reverse"),
-        ("t : t + q]", "t + 1 : t + q + 1]", "Today's return"),
+        ("t + q - 1 - i", "t + i", "reverse"),
+        ("t + q - 1 - i", "t + q - i", "Today's return"),
         ("np.full(q, before)", "np.zeros(q)", "not 0"),
     ],
     "arch_kurtosis": [
@@ -89,9 +90,13 @@ SLIPS = {
     ],
     "days_remembered": [("np.ceil", "", "round up"), ("1 - share", "share", "leave out")],
     "garch_pq_variances": [
-        ("e[t - i] ** 2 if i <= t", "e[t - i + 1] ** 2 if i <= t + 1", "Today's return"),
-        ("else before", "else 0", "not 0"),
+        ("step(squares,", "step([*squares, e[t] ** 2],", "Today's return"),
+        ("[before]", "[0]", "not 0"),
     ],
+    "two_point": [("    first =", "    stop += 1\n    first =", "not swapped")],
+    "uniform_crossover": [("u < 0.5", "u > 0.5", "below 0.5")],
+    "second_partial": [(" / (1 - rho1**2)", "", "the excess")],
+    "forgetting_rate": [("np.abs(factors)", "factors", "can be negative")],
     "implied_weights": [("alpha2 + beta * alpha1", "alpha2", "also beta times")],
     "horizon_volatility": [(").sum())", ")).sum()", "do not add"), ("np.sqrt", "", "its root")],
     "ewma_variances": [("y[t - 1]", "y[t]", "Today's return")],
@@ -144,7 +149,7 @@ SLIPS = {
 def from_lesson(name, right="", wrong=""):
     """Define a lesson's function, with one piece of its text replaced."""
     namespace = {"np": np, "pd": pd, "ll": ll, "stats": stats, "signal": signal, "special": special}
-    for wanted in ("log_density", "forecast_variances", name):
+    for wanted in ("log_density", "forecast_variances", "garch_pq_step", name):
         (source,) = [c.source for c in CELLS if c.source.startswith(f"def {wanted}(")]
         if wanted == name:
             assert right in source
@@ -155,7 +160,10 @@ def from_lesson(name, right="", wrong=""):
 
 def test_every_check_is_used_in_a_lesson_and_has_slips_here():
     assert sorted(SLIPS) == sorted(NAMES)
-    assert all(any(f"checks.{name}({name})" in c.source for c in CELLS) for name in NAMES)
+    code = "\n".join(cell.source for cell in CELLS)
+    assert [
+        name for name in NAMES if not re.search(rf"checks\.{name}\(|check\({name}\)", code)
+    ] == []
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -163,7 +171,7 @@ def test_a_right_answer_passes_in_any_container(name):
     solution, check = from_lesson(name), getattr(checks, name)
     assert check(solution)
     assert check(lambda *args: np.asarray(solution(*args)).tolist())
-    if np.ndim(solution(*check.cases[0])):
+    if np.ndim(solution(*check.cases[0])) == 1:
         assert check(lambda *args: pd.Series(solution(*args)))
 
 

@@ -8,6 +8,7 @@ import pytest
 from arch.univariate import SkewStudent
 from PIL import Image
 from scipy import stats
+from teaching.seen import titles
 
 import lessons_lib as ll
 from lessons_lib.plots.style import styled
@@ -22,7 +23,7 @@ PRICES = np.exp(np.random.default_rng(0).normal(0, 0.01, 300).cumsum())
 
 
 def upload(name):
-    text = "\n".join([f'"{name}"', *map(str, PRICES)])
+    text = "\n".join([f'"{name}"', *map(str, 100 * PRICES)])
     return ({**FILE, "content": memoryview(text.encode())},)
 
 
@@ -35,10 +36,6 @@ def ends(control):
         values = [option[1] if isinstance(option, tuple) else option for option in control.options]
         return [values[0], values[-1]]
     return [control.min, control.max]
-
-
-def titles(explorer):
-    return " | ".join(ax.get_title("left") for ax in explorer.figure.axes)
 
 
 def pixels(png):
@@ -76,8 +73,10 @@ def test_moving_any_control_changes_the_picture(name):
     for key in explorer.controls:
         if explorer.values != start:
             explorer.set(**start)
+        if key == "splits":  # it needs a file with a split: see test_holdings.py
+            continue
         if key in ("holds", "column"):  # these are about an upload
-            text = "\n".join(["silver,gold", *(f"{2 * x**2},{x}" for x in PRICES)]).encode()
+            text = "\n".join(["silver,gold", *(f"{200 * x**2},{100 * x}" for x in PRICES)]).encode()
             explorer.set(file=({**FILE, "content": memoryview(text)},), column="silver")
         control, before = explorer.controls[key], explorer.png
         control.value = next(end for end in ends(control)[::-1] if end != control.value)
@@ -122,6 +121,21 @@ def test_an_upload_that_cannot_be_drawn_is_still_handed_on_until_it_is_removed()
     assert explorers.own_data().values["file"] == ()
 
 
+def test_a_refused_upload_hides_the_last_picture_and_names_the_control_that_mends_it():
+    explorer = explorers.own_data().set(file=upload("gold"))
+    _, message, picture, _ = explorer.widget.children
+    rows = [f"{1 + 0.3 * x:.3f},{0.3 + 0.01 * np.sin(k):.3f}" for k, x in enumerate(PRICES)]
+    both = ({**FILE, "content": memoryview("\n".join(["gold,silver", *rows]).encode())},)
+    explorer.controls["file"].on_choice(both)
+    assert picture.layout.display == "none"
+    assert "in the box &quot;column, if needed&quot;" in message.value
+    assert "column=" not in message.value
+    explorer.controls["column"].value = "silver"
+    assert message.value.endswith("Choose in the menu &quot;your file holds&quot;.")
+    explorer.controls["holds"].value = "levels"
+    assert (picture.layout.display, message.value) == (None, "")
+
+
 def test_two_explorers_do_not_share_their_state():
     first, second = explorers.arch_path(), explorers.arch_path()
     first.set(alpha=0.9)
@@ -129,64 +143,7 @@ def test_two_explorers_do_not_share_their_state():
     assert first.png != second.png
 
 
-# What the lessons say that the learner will see.
-
-
-def test_lesson_02_more_lags_cost_power():
-    def rejected(**values):
-        return int(titles(explorers.arch_test().set(**values)).split()[-2].rstrip("%"))
-
-    assert 2 <= rejected(alpha=0, n=1000) <= 8
-    assert rejected(lags=10) < rejected(lags=1) - 15
-
-
-def test_lesson_03_kurtosis():
-    explorer = explorers.arch_path()
-    for alpha, words in [(0.5, "9.0"), (0.55, "22.6"), (0.7, "No kurtosis")]:
-        assert words in titles(explorer.set(alpha=alpha))
-
-
-def test_lesson_04_the_suggested_curve_runs_through_the_points():
-    real, model = explorers.garch_path().set(alpha=0.1, beta=0.88).figure.axes[1].lines
-    assert np.abs(real.get_ydata() - model.get_ydata()).mean() < 0.04
-
-
-def test_lesson_05_the_median_explodes_only_for_the_small_alpha():
-    explorer = explorers.forecast_fan()
-    for alpha, explodes in [(0.25, False), (0.02, True)]:
-        median, forecast = explorer.set(persistence=1.01, alpha=alpha).figure.axes[0].lines
-        assert forecast.get_ydata()[0] == pytest.approx(3)
-        assert (median.get_ydata()[-1] > 3) == explodes
-
-
-def test_lesson_06_oil_has_two_hills():
-    explorer = explorers.likelihood_surface().set(series="crude oil, 1989 only")
-    assert "| 0.000 below" in titles(explorer.set(alpha=0.4, beta=0.1))
-    assert "| 3.3" in titles(explorer.set(alpha=0.05, beta=0.9))
-
-
-def test_lesson_07_only_egarch_lets_good_news_calm_the_market():
-    explorer = explorers.news_impact()
-    for model, calms in [("GJR", False), ("EGARCH", True)]:
-        curve = explorer.set(model=model, asymmetry=1.5).figure.axes[0].lines[0].get_ydata()
-        assert (curve[-1] < curve[len(curve) // 2] - 1e-9) == calms
-
-
-def test_lesson_11_the_true_ratio_tracks_best():
-    explorer = explorers.kalman_gain()
-    errors = {
-        q: titles(explorer.set(ratio=q)).split()[1] for q in explorer.controls["ratio"].options
-    }
-    assert min(errors, key=lambda q: float(errors[q].rstrip(","))) == 0.03
-
-
-def test_lesson_13_a_coarse_grid_fails_first_at_a_high_phi():
-    explorer = explorers.filter_error().set(method="grid", count=32)
-    errors = [abs(float(titles(explorer.set(phi=phi)).split()[-1])) for phi in (0.9, 0.999)]
-    assert errors[0] < 1e-4 < 1 < errors[1]
-
-
-def test_lesson_20_the_weights_roots_and_decay_are_those_of_the_model():
+def test_the_weights_roots_and_decay_are_those_of_the_model():
     params = {"omega": 0.05, "alpha1": 0.05, "alpha2": 0.1, "beta1": 0.3, "beta2": 0.5}
     model, explorer = ll.GARCH(arch_lags=2, garch_lags=2, mean="zero"), explorers.lag_weights()
     weights, circle, decay = explorer.figure.axes
@@ -204,7 +161,7 @@ def test_lesson_20_the_weights_roots_and_decay_are_those_of_the_model():
     assert (shocked - calm).iloc[22] > half > (shocked - calm).iloc[23]
 
 
-def test_lesson_20_one_lag_of_each_and_persistence_1_and_beyond():
+def test_one_lag_of_each_and_persistence_1_and_beyond():
     explorer = explorers.lag_weights()
     assert "1.000 | Persistence 1.00. No half-life: a shock never" in titles(
         explorer.set(beta2=0.55)
@@ -220,9 +177,7 @@ def test_lesson_20_one_lag_of_each_and_persistence_1_and_beyond():
 @pytest.mark.parametrize(
     ("parameter", "to_h", "from_h"), [("h", abs, abs), ("ln h", np.exp, np.log)]
 )
-def test_lesson_21_the_statistics_and_their_bars_follow_the_definitions(
-    parameter, to_h, from_h, h0
-):
+def test_the_statistics_and_their_bars_follow_the_definitions(parameter, to_h, from_h, h0):
     y, d = np.random.default_rng(16).standard_normal(40), 1e-4
 
     def loglik(x, y=y):
@@ -242,12 +197,6 @@ def test_lesson_21_the_statistics_and_their_bars_follow_the_definitions(
     drawn = [-np.interp(null, *at_peak), -np.interp(null, *true), at_null[1].max() + lr]
     np.testing.assert_allclose(drawn, statistics, rtol=1e-3)
     assert bars.lines[0].get_ydata()[0] == pytest.approx(stats.chi2.ppf(0.95, 1))
-
-
-def test_lesson_21_walds_verdict_depends_on_the_parameter():
-    explorer = explorers.three_tests()
-    assert titles(explorer).endswith("Only Wald rejects")
-    assert titles(explorer.set(parameter="ln h")).endswith("None rejects")
 
 
 def test_the_bars_of_regressor_lag_are_gains_over_gjr(sp500):

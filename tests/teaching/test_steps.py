@@ -42,12 +42,14 @@ def test_the_widget_starts_at_0_and_the_notebook_keeps_the_still_or_the_frame_as
 def test_the_buttons_pause_and_step_and_stop_at_the_ends():
     explorer = counting()
     play, back, forward, _, pace = explorer.widget.children[0].children[0].children
-    play.playing, pace.value, seen = True, 300, []
+    playing = "playing" if play.has_trait("playing") else "_playing"  # in ipywidgets 7
+    play.set_trait(playing, True)
+    pace.value, seen = 300, []
     for button in [back, *[forward] * 5, back]:
         button.click()
         seen.append(int(caption(explorer)[-1]))
     assert seen == [0, 1, 2, 3, 4, 4, 3]
-    assert (play.playing, play.interval, play.max) == (False, 300, 4)
+    assert (getattr(play, playing), play.interval, play.max) == (False, 300, 4)
 
 
 @pytest.mark.parametrize("name", [name for name in explorers.__all__ if name.endswith("_steps")])
@@ -133,7 +135,7 @@ def test_the_ga_climbs_as_the_librarys_does(temperature, mutation):
     for seed in range(200):
         run = breeding.breed(surface.heights, 8, temperature, mutation, seed)
         ours.append(top - run[-1].values.max())
-        ga = ll.BinaryGA(12, 8, mutation=mutation, temperature=temperature, seed=seed)
+        ga = ll.BinaryGA.paper(12, 8, mutation=mutation, temperature=temperature, seed=seed)
         theirs.append(top - height(ga.maximize(height, [(0, 0.6), (0, 1)]).x))
     error = np.hypot(np.log(ours).std(), np.log(theirs).std()) / np.sqrt(200)
     assert abs(np.log(ours).mean() - np.log(theirs).mean()) < 3 * error < 0.6

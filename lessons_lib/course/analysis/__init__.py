@@ -1,1 +1,1 @@
-"""``lessons analyse``: from a file to a report, by the cells of lesson 19."""
+"""``lessons analyse``: from a file to a report, by the cells of lesson 25."""

@@ -1,17 +1,19 @@
-"""The command's options, which become the values of lesson 19's settings cell."""
+"""The command's options, which become the values of lesson 25's settings cell."""
 
 import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from lessons_lib.estimation.model import Model
-from lessons_lib.garch.variances.egarch import EGARCH
-from lessons_lib.garch.variances.garch import GARCH
-from lessons_lib.garch.variances.gjr import GJR
-from lessons_lib.sv.model import SV
+from lessons_lib.models.egarch import EGARCH
+from lessons_lib.models.garch import GARCH
+from lessons_lib.models.gjr import GJR
+from lessons_lib.models.model import Model
+from lessons_lib.models.sv import SV
+from lessons_lib.teaching.holdings import KINDS, ON_SPLITS, Undecided
 
-FAMILIES = {"garch": GARCH, "gjr": GJR, "egarch": EGARCH}
+FAMILIES: dict[str, Callable[..., Model]] = {"garch": GARCH, "gjr": GJR, "egarch": EGARCH}
 SHOCKS = ("t", "skewt", "ged")
 READ = (
     "column", "dayfirst", "decimal", "duplicates", "sheet", "encoding", "date_column",
@@ -23,12 +25,13 @@ MAX_HORIZON = 1000  # steps. A forecast simulates thousands of paths, and keeps 
 def add_to(parser: argparse.ArgumentParser) -> None:
     """Give the command its arguments."""
     add = parser.add_argument
-    add("file", metavar="FILE", type=Path, help="a CSV, text or xlsx file")
+    add("file", metavar="FILE", type=Path, help="a CSV, text, xlsx or xls file")
     add("folder", metavar="DIR", type=Path, help="a new or empty folder for the report and tables")
     add(
-        "--holds", choices=("prices", "levels", "per-cent", "decimals"),
-        help="the last two are returns (default: a guess, which the report states)",
+        "--holds", choices=[kind.replace(" ", "-") for kind in KINDS],
+        help="the last three are returns (needed only if the values leave it open)",
     )  # fmt: skip
+    add("--splits", choices=ON_SPLITS, help="what to do with moves that look like stock splits")
     add(
         "--models", metavar="A,B",
         help="such as garch,gjr-t,egarch-skewt,sv (default: garch,gjr,garch-t,gjr-t,egarch-t)",
@@ -55,6 +58,7 @@ def run(args: argparse.Namespace) -> Path:
     settings: dict[str, Any] = {"READ": {k: given[k] for k in READ if given[k] is not None}}
     if args.holds:
         settings["HOLDS"] = args.holds.replace("-", " ")
+    settings["SPLITS"] = args.splits
     if args.models is not None:
         names = dict.fromkeys(name.strip().lower() for name in args.models.split(","))
         settings["MODELS"] = [model_called(name) for name in names]
@@ -64,6 +68,9 @@ def run(args: argparse.Namespace) -> Path:
         settings["HORIZON"] = args.horizon
     try:
         return analyse(args.file, args.folder, settings)
+    except Undecided as error:
+        flags = [f"--{error.setting.lower()} {value.replace(' ', '-')}" for value in error.choices]
+        raise ValueError(f"{error.cause} Add {' or '.join(flags)}.") from None
     except ValueError as error:
         raise ValueError(f"{error}{_as_flags(str(error))}") from None
 
@@ -84,8 +91,7 @@ def model_called(name: str) -> Model:
             f"--models: there is no model {name!r}. Give sv, or one of {', '.join(FAMILIES)}, "
             f"alone or with one of -{', -'.join(SHOCKS)}. Put commas between models."
         )
-    model: Model = FAMILIES[family](dist=shocks or "normal")
-    return model
+    return FAMILIES[family](dist=shocks or "normal")
 
 
 def _sheet(text: str) -> str | int:

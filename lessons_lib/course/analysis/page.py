@@ -10,9 +10,9 @@ from urllib.parse import quote
 import pandas as pd
 from matplotlib.figure import Figure
 
-from lessons_lib.estimation.fit import Fit
-from lessons_lib.series.printing.cells import pvalue
-from lessons_lib.series.printing.table import PaperTable
+from lessons_lib.data.printing.cells import pvalue
+from lessons_lib.data.printing.table import PaperTable
+from lessons_lib.models.fit import Fit
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 840px;

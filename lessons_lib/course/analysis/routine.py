@@ -1,4 +1,4 @@
-"""Run the cells of lesson 19 that make up its routine, and collect what they show.
+"""Run the cells of lesson 25 that make up its routine, and collect what they show.
 
 A cell belongs to the routine if its metadata has a ``report`` entry, which may give it a
 ``heading``, and a ``text`` for the report's reader. ``"silent": true`` leaves its output out.
@@ -21,7 +21,7 @@ from nbformat import NotebookNode
 from lessons_lib.course.analysis import page
 from lessons_lib.course.copying import lesson_files
 
-LESSON = 19
+LESSON = 25
 
 
 def routine_cells() -> list[NotebookNode]:

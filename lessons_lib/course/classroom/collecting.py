@@ -1,44 +1,28 @@
 """File what was handed in as ``submitted/STUDENT/NAME/NAME.ipynb``, where the markers look."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
 
-from lessons_lib.course.cells import CODE_STUB, TEXT_STUB, Role, role
-from lessons_lib.course.classroom.authors import author
-from lessons_lib.course.classroom.inbox import arrivals, read_notebook
-from lessons_lib.course.classroom.keys import read_keys
-from lessons_lib.course.classroom.roster import Student, as_id
-from lessons_lib.course.classroom.sheets import given_answers, made_for, sheet_name
-from lessons_lib.course.copying import check_folder, notebook_text, write_new
-
-
-class Collected(NamedTuple):
-    """What became of an inbox.
-
-    Attributes
-    ----------
-    filed, kept : list of Path
-        The submissions that are new, and those that were there already.
-    unplaced : dict
-        For each other file, the reason.
-    absent : dict
-        For each notebook that somebody handed in, the students of the list who have not.
-    """
-
-    filed: list[Path]
-    kept: list[Path]
-    unplaced: dict[str, str]
-    absent: dict[str, list[str]]
+from lessons_lib.course.classroom.authors import Authors
+from lessons_lib.course.classroom.filing import Collected, files_to_write
+from lessons_lib.course.classroom.inbox import arrivals
+from lessons_lib.course.classroom.keys import key_file, read_keys
+from lessons_lib.course.classroom.platforms import RECEIPT
+from lessons_lib.course.classroom.sheets import made_for, sheet_name
+from lessons_lib.course.classroom.students import Student, pair_up
+from lessons_lib.course.classroom.versions import Version
+from lessons_lib.course.classroom.writing import write_together
+from lessons_lib.course.copying import check_folder
+from lessons_lib.course.earlier import VERSION, earlier_lessons
+from lessons_lib.teaching.tasks.originals import all_tasks
 
 
 def collect(inbox: Path, folder: Path, students: Sequence[Student] = ()) -> Collected:
-    """Copy each notebook of an inbox to its place. Nothing is moved or overwritten.
+    """Copy each notebook of an inbox to its place. Nothing is moved, and no version is lost.
 
     A notebook is known by its cells, and its author by its path.
 
@@ -49,8 +33,8 @@ def collect(inbox: Path, folder: Path, students: Sequence[Student] = ()) -> Coll
     folder : Path
         One that ``lessons export`` or ``lessons assign`` wrote.
     students : sequence of Student, optional
-        By default those who have assignments in `folder`. If there are none, each student must
-        have a folder in `inbox`, whose name becomes their id.
+        By default those who have assignments in `folder`. A list may add other ids for them.
+        With neither, each student must have a folder in `inbox`, whose name becomes their id.
 
     Returns
     -------
@@ -71,21 +55,36 @@ def collect(inbox: Path, folder: Path, students: Sequence[Student] = ()) -> Coll
     keys, lessons = read_keys(folder), _exercises(folder)
     if not keys and not lessons:
         raise ValueError(f"{folder} has nothing to mark. Run `lessons assign` or `export` first.")
-    students = students or [key.student for key in keys]
+    students = _whole_class(students, [key.student for key in keys])
+    authors = Authors(students)
     sheets = {name for key in keys for name in key.answers}
-    result = Collected([], [], {}, {})
-    found: dict[Path, dict[str, NotebookNode]] = defaultdict(dict)
+    elsewhere = _rewritten_since(lessons)
+    result = Collected([], [], {}, {}, [], {}, [], {})
+    found: dict[Path, list[Version]] = defaultdict(list)
     for path, content in arrivals(inbox):
         try:
             if isinstance(content, str):
                 raise ValueError(content)
+            if (own := _cell_names(content)) and any(own <= names for names in elsewhere):
+                raise ValueError(
+                    f"it is a lesson of version {VERSION}, which had other exercises. Collect it "
+                    f"into a folder from `lessons export DIR --lessons-of {VERSION}`."
+                )
             place = _place(content, lessons, sheets)
-            student = _student(path, content, place.stem, students)
-            found[folder / "submitted" / student / place][path] = content
+            author = authors.of(path, place.stem, made_for(content))
+            if sheet_name(content) and not key_file(folder, author.student).exists():
+                raise ValueError(f"it is from {author.student.id}, who was given no assignments.")
+            target = folder / "submitted" / author.student.id / place
+            found[target].append(Version(path, content, author))
         except ValueError as error:
-            result.unplaced[path] = str(error)
+            if isinstance(content, str) and RECEIPT.fullmatch(path):
+                result.receipts.append(path)
+            else:
+                result.unplaced[path] = str(error)
+    files: dict[Path, bytes] = {}
     for target, versions in found.items():
-        _file(target, versions, result)
+        files |= files_to_write(target, versions, authors, result)
+    write_together(files)
     for place in sorted({Path(*target.parts[-2:]) for target in found}):
         absent = [s.id for s in students if not (folder / "submitted" / s.id / place).exists()]
         if absent:
@@ -93,10 +92,31 @@ def collect(inbox: Path, folder: Path, students: Sequence[Student] = ()) -> Coll
     return result
 
 
+def _whole_class(listed: Sequence[Student], assigned: Sequence[Student]) -> list[Student]:
+    """Join a list to the keys. A student keeps the id of their key, and gains the list's ids."""
+    pairs, joined = pair_up(listed, assigned, by_name=True), {one.id: one for one in assigned}
+    for one in listed:
+        if known := pairs.get(one):
+            ids = (*known.other_ids, one.id, *one.other_ids, known.email.partition("@")[0])
+            name, email = one.name or known.name, one.email or known.email
+            joined[known.id] = Student(known.id, name, email, ids)
+        else:
+            joined.setdefault(one.id, one)
+    return list(joined.values())
+
+
 def _exercises(folder: Path) -> dict[Path, set[str]]:
     """Give the names of the exercises' cells in each notebook that nbgrader knows."""
     sources = sorted((folder / "source").glob("*/*.ipynb"))
     return {Path(*path.parts[-2:]): _cell_names(nbformat.read(path, 4)) for path in sources}
+
+
+def _rewritten_since(lessons: Mapping[Path, set[str]]) -> list[set[str]]:
+    """List the earlier lessons that this folder would mark on tasks which they never had."""
+    earlier = [_cell_names(lesson) for lesson in earlier_lessons().values()]
+    new_tasks = set(all_tasks()).difference(*earlier)
+    has_tasks = any(names & new_tasks for names in lessons.values())
+    return [names for names in earlier if has_tasks and names not in lessons.values()]
 
 
 def _cell_names(notebook: NotebookNode) -> set[str]:
@@ -118,56 +138,3 @@ def _place(notebook: NotebookNode, lessons: Mapping[Path, set[str]], sheets: set
             "be written into the handout."
         )
     return best[0]
-
-
-def _student(path: str, notebook: NotebookNode, title: str, students: Sequence[Student]) -> str:
-    if not students:
-        top, slash, _ = path.partition("/")
-        if not slash or not as_id(top):
-            raise ValueError("it is in no student's folder. Give the class list with --class.")
-        return (
-            top if re.fullmatch(r"\w[\w.-]*", top) else as_id(top)
-        )  # nbgrader may know it already
-    if named := author(path, students, title):
-        return named.id
-    if made_for(notebook) in [student.id for student in students]:
-        return made_for(notebook)
-    raise ValueError("its path names nobody in the class. Put it in a folder that has their id.")
-
-
-def _file(target: Path, versions: dict[str, NotebookNode], result: Collected) -> None:
-    """Write a student's one version. Between two that differ, only the instructor can choose."""
-    begun = {path: notebook for path, notebook in versions.items() if _is_begun(notebook)}
-    for path in sorted(versions.keys() - begun.keys()) if begun else []:
-        result.unplaced[path] = f"it has no answers, and {next(iter(begun))} has."
-    versions = begun or versions
-    notebook = next(iter(versions.values()))
-    if any(_work(other) != _work(notebook) for other in versions.values()):
-        why = "the same student has another version of it. Delete one of the two."
-    elif write_new({target: notebook_text(notebook)}).written:
-        result.filed.append(target)
-        return
-    elif _holds(target, notebook):
-        result.kept.append(target)
-        return
-    else:
-        why = f"another version is filed already. To replace it, delete {target}."
-    result.unplaced.update(dict.fromkeys(versions, why))
-
-
-def _holds(target: Path, notebook: NotebookNode) -> bool:
-    try:
-        return _work(read_notebook(target.read_bytes())) == _work(notebook)
-    except ValueError:
-        return False
-
-
-def _work(notebook: NotebookNode) -> tuple[list[str], dict[int, float]]:
-    return [cell.source for cell in notebook.cells], given_answers(notebook)
-
-
-def _is_begun(notebook: NotebookNode) -> bool:
-    if sheet_name(notebook):
-        return bool(given_answers(notebook))
-    answers = [cell.source for cell in notebook.cells if role(cell) is Role.ANSWER]
-    return any(CODE_STUB not in text and text != TEXT_STUB for text in answers)

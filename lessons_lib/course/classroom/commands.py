@@ -9,11 +9,12 @@ from typing import Any
 
 from lessons_lib.course.classroom.assigning import assign
 from lessons_lib.course.classroom.collecting import collect
-from lessons_lib.course.classroom.marking import mark_all, save_marks
+from lessons_lib.course.classroom.gradebook import fill_gradebook
+from lessons_lib.course.classroom.marking import mark_all
+from lessons_lib.course.classroom.results import save_results
 from lessons_lib.course.classroom.roster import read_class
-from lessons_lib.course.grading import config_warning
 
-CLASS_LIST = "a CSV or xlsx file with a column called id, name or email"
+CLASS_LIST = "a CSV file or a workbook with ids, names or addresses, such as a gradebook export"
 SECRET = "LESSONS_SECRET"
 
 
@@ -31,9 +32,15 @@ def add_to(commands: Any) -> None:
     add("folder", metavar="DIR", type=Path, help="the folder of `assign` or of `export`")
     add("--class", dest="students", metavar="CLASS", type=Path, help=CLASS_LIST)
 
-    text = "for instructors: mark the assignments, and write marks.csv"
+    text = "for instructors: mark the assignments, and write marks.csv and pages of feedback"
     add = commands.add_parser("mark", help=text).add_argument
     add("folder", metavar="DIR", type=Path, help="the folder of `assign`")
+    add("--into", metavar="EXPORT", type=Path, help="fill a copy of this gradebook export")
+    add(
+        "--column", metavar="NAME=HEADING", action="append", default=[],
+        help='where an assignment goes in EXPORT, as in "a1_arch=Homework 2"; may be repeated',
+    )  # fmt: skip
+    add("--out-of", metavar="N", type=float, help="the full marks, if EXPORT does not state them")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -57,14 +64,32 @@ def _collect(args: argparse.Namespace) -> None:
     print("Filed: {}. Already there: {}. Not placed: {}.".format(*counts))
     for path, reason in sorted(result.unplaced.items()):
         print(f"  {path!r}: {reason}")
+    if result.passed_over or result.receipts:
+        print(
+            f"Passed over: {len(result.passed_over)}. Platform's receipts: {len(result.receipts)}."
+        )
+    for path, reason in sorted(result.passed_over.items()):
+        print(f"  {path!r}: {reason}")
+    if result.guessed:
+        print("These paths do not clearly name who handed them in. Check where they were filed:")
+    for path, student in sorted(result.guessed.items()):
+        print(f"  {path!r}: under {student}")
+    for earlier in result.replaced:
+        print(f"A newer submission was filed. The earlier one is kept as {earlier}")
     for name, students in result.absent.items():
         print(f"Still without {name}: {', '.join(students)}")
-    print(config_warning(args.folder), end="")
 
 
 def _mark(args: argparse.Namespace) -> None:
+    if not args.into and (args.column or args.out_of is not None):
+        raise ValueError("--column and --out-of describe a gradebook. Name it with --into.")
     marks = mark_all(args.folder)
+    filled = fill_gradebook(args.into, marks, args.column, args.out_of) if args.into else None
+    saved = save_results(marks, args.folder, filled)
     for mark in marks:
         if mark.note:
-            print(f"  {mark.student_id}, {mark.assignment}: {mark.note}")
-    print(f"The marks and the feedback are in {save_marks(marks, args.folder)}")
+            print(f"  {mark.student.id}, {mark.assignment}: {mark.note}")
+    print(f"The marks are in {saved.table}. Each student's page is in {saved.feedback}.")
+    if filled:
+        print(f"The gradebook to upload is {saved.gradebook}")
+        print("".join(f"  {remark}\n" for remark in filled.remarks), end="")

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from lessons_lib.course.classroom.roster import Student
+from lessons_lib.course.classroom.students import Student
 
-FORMAT = 1
+FORMAT = 2  # format 1 had no `other_ids`
 
 
 class Answer(NamedTuple):
@@ -49,13 +49,15 @@ def read_keys(folder: Path) -> list[Key]:
 def _read(path: Path) -> Key:
     try:
         record = json.loads(path.read_bytes())
-        if record["format"] != FORMAT:
-            raise ValueError(f"it has format {record['format']}, and this version reads {FORMAT}")
+        if record["format"] not in range(1, FORMAT + 1):
+            raise ValueError(f"it has format {record['format']}, and the newest here is {FORMAT}")
         answers = {
             name: [Answer(*(float(one[field]) for field in Answer._fields)) for one in them]
             for name, them in record["answers"].items()
         }
-        return Key(Student(path.stem, record["name"], record["email"]), record["seal"], answers)
+        other_ids = tuple(map(str, record.get("other_ids", ())))
+        student = Student(path.stem, str(record["name"]), str(record["email"]), other_ids)
+        return Key(student, record["seal"], answers)
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise ValueError(
             f"Cannot read the key {path} ({error}). Mend it, or delete it and assign again."

@@ -1,7 +1,8 @@
 """Mark the students' own assignments against their keys."""
 
+import re
 from collections.abc import Mapping, Sequence
-from itertools import count
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,24 +10,34 @@ from nbformat import NotebookNode
 
 from lessons_lib.course.classroom.inbox import read_notebook
 from lessons_lib.course.classroom.keys import Answer, Key, read_keys
-from lessons_lib.course.classroom.sheets import given_answers, made_for, unsaved_answers
-from lessons_lib.course.copying import write_new
-from lessons_lib.series.saving import csv_text
+from lessons_lib.course.classroom.responses import read_responses
+from lessons_lib.course.classroom.sheets import handout_file, made_for, question_texts
+from lessons_lib.course.classroom.students import Student
 
 NO_COINCIDENCE = 4  # so many wrong answers that are all right for one classmate
+# Handouts with keys of format 1 say "within 0.2%", even where the answer is itself in per cent.
+TWO_MEANINGS = re.compile(r"in per cent.*for an answer within (\d+(?:\.\d+)?)%", re.DOTALL)
+
+
+class Verdict(NamedTuple):
+    """How one question was marked. Its `text` is as the student read it, if that is known."""
+
+    text: str
+    answer: Answer
+    given: float | None
+    earns: bool
+    is_unsaved: bool
 
 
 class Mark(NamedTuple):
-    """One row of marks. The note is for the instructor, and the feedback for the student."""
+    """A student's marks on one assignment. There are no verdicts if it was not handed in."""
 
-    student_id: str
-    name: str
-    email: str
+    student: Student
     assignment: str
     score: float
     max_score: float
-    note: str
-    feedback: str
+    note: str  # for the instructor
+    verdicts: list[Verdict]
 
 
 def mark_all(folder: Path) -> list[Mark]:
@@ -46,61 +57,65 @@ def mark_all(folder: Path) -> list[Mark]:
                 f"{files[strangers[0]]} is from a student who has no key. Rename the folder "
                 f"{strangers[0]!r} to their id, or move it away."
             )
-        if files:
-            marks += [_from_file(files.get(key.student.id), name, key, takers) for key in takers]
+        for key in takers if files else []:
+            if path := files.get(key.student.id):
+                handout = None
+                with suppress(OSError, ValueError):
+                    handout = read_submission(handout_file(folder, name, key.student))
+                marks.append(mark(read_submission(path), name, key, takers, handout))
+            else:
+                total = _total(key.answers[name])
+                marks.append(Mark(key.student, name, 0.0, total, "Not handed in.", []))
     if not marks:
         raise ValueError(f"Nothing has been handed in. Run `lessons collect INBOX {folder}` first.")
     return marks
 
 
-def mark(notebook: NotebookNode, name: str, key: Key, everyone: Sequence[Key]) -> Mark:
-    """Mark one submission. An answer that was copied earns nothing, even if it happens to fit."""
-    answers, given = key.answers[name], given_answers(notebook)
+def mark(
+    notebook: NotebookNode, name: str, key: Key, everyone: Sequence[Key],
+    handout: NotebookNode | None = None,
+) -> Mark:  # fmt: skip
+    """Mark one submission. An answer that was copied earns nothing, even if it happens to fit.
+
+    The questions' wording comes from the `handout`, or without one from the submission.
+    """
+    answers, (given, unsaved) = key.answers[name], read_responses(notebook)
     own, owner = _fitting(answers, given), made_for(notebook)
     right, notes = set(own), []
     for other in everyone:
         if other.student != key.student:
-            theirs = _fitting(other.answers[name], given)
-            if owner == other.student.id:
+            theirs, is_owner = _fitting(other.answers[name], given), owner == other.student.id
+            if is_owner:
                 notes.append(f"This notebook was made for {other.student.id}.")
-            elif len(theirs - own) >= NO_COINCIDENCE:
+            # A classmate's notebook proves no copy: the student may have put in their own data.
+            if len(theirs - own) >= (1 if is_owner else NO_COINCIDENCE):
                 notes.append(f"{len(theirs)} answers fit the data of {other.student.id}.")
-            else:
-                continue
-            right -= theirs
-    if unsaved := sorted(unsaved_answers(notebook)):
+                right -= theirs
+    if unsaved:
         notes.append(
-            f"No result is stored for the code of question {', '.join(map(str, unsaved))}: it "
-            "failed, or the notebook was saved without being run."
+            f"No result is stored for the code of question {', '.join(map(str, sorted(unsaved)))}: "
+            "it failed, or the notebook was saved without being run."
         )
-    lines = [
-        f"{number}: {_verdict(answer, given.get(number), number in right)}"
-        for number, answer in enumerate(answers, start=1)
+    texts = question_texts(handout or notebook)
+    verdicts = [
+        Verdict(texts.get(n, ""), answer, given.get(n), n in right, n in unsaved)
+        for n, answer in enumerate(answers, start=1)
     ]
-    score = sum(answers[number - 1].points for number in right)
-    return Mark(*key.student, name, score, _total(answers), " ".join(notes), "\n".join(lines))
+    notes += [
+        f"Answer {n} is right if the handout's tolerance is read as percentage points."
+        for n, verdict in enumerate(verdicts, start=1)
+        if _fits_the_other_meaning(verdict)
+    ]
+    score = sum((verdict.answer.points for verdict in verdicts if verdict.earns), 0.0)
+    return Mark(key.student, name, score, _total(answers), " ".join(notes), verdicts)
 
 
-def save_marks(marks: Sequence[Mark], folder: Path) -> Path:
-    """Write ``marks.csv``, or ``marks-2.csv`` and so on if an earlier table differs."""
-    # With a byte-order mark, or Excel would garble accents.
-    text = "\ufeff" + csv_text([list(Mark._fields), *map(list, marks)])
-    paths = (folder / ("marks.csv" if n == 1 else f"marks-{n}.csv") for n in count(1))
-    return next(
-        path
-        for path in paths
-        if write_new({path: text}).written or path.read_bytes() == text.encode("utf-8")
-    )
-
-
-def _from_file(path: Path | None, name: str, key: Key, everyone: Sequence[Key]) -> Mark:
-    if path is None:
-        return Mark(*key.student, name, 0.0, _total(key.answers[name]), "Not handed in.", "")
+def read_submission(path: Path) -> NotebookNode:
+    """Read a notebook, or refuse it by its name."""
     try:
-        notebook = read_notebook(path.read_bytes())
+        return read_notebook(path.read_bytes())
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return mark(notebook, name, key, everyone)
 
 
 def _fitting(answers: Sequence[Answer], given: Mapping[int, float]) -> set[int]:
@@ -112,9 +127,8 @@ def _total(answers: Sequence[Answer]) -> float:
     return sum(answer.points for answer in answers)
 
 
-def _verdict(answer: Answer, given: float | None, earns: bool) -> str:
-    if earns:
-        return f"right, {answer.points:g} of {answer.points:g}."
-    yours = "no answer" if given is None else f"you gave {given:.7g}"
-    right = f"{answer.right:.7g} is right, within {answer.tolerance:.2g}"
-    return f"{yours}, 0 of {answer.points:g}. For your data {right}."
+def _fits_the_other_meaning(verdict: Verdict) -> bool:
+    stated, given, answer = TWO_MEANINGS.search(verdict.text), verdict.given, verdict.answer
+    if not stated or given is None or answer.fits(given):
+        return False
+    return abs(given - answer.right) <= float(stated[1])

@@ -1,28 +1,26 @@
-"""A student's own assignment as a notebook: how it is written, and how its answers are read."""
+"""A student's own assignment as a notebook: how it is written, and how it is recognised."""
 
 import re
 import textwrap
+from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from lessons_lib.course.classroom.assignments.paper import Paper
-from lessons_lib.course.classroom.roster import Student
+from lessons_lib.course.classroom.students import Student
 from lessons_lib.course.refresh import METADATA
 
 # In the text, since some editors drop a notebook's metadata.
 LABEL = re.compile(r"\*Assignment `(\w+)`, made for `([^`]+)`")
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-TYPED = re.compile(rf"(?m)^answer\(\s*(\d{{1,3}})\s*,\s*({NUMBER})\s*\)")
-PRINTED = re.compile(rf"(?m)^Answer (\d{{1,3}}): ({NUMBER})$")
-CALLED = re.compile(r"(?m)^answer\(\s*(\d{1,3})\s*,(?!\s*\.\.\.)")
+QUESTION = re.compile(r"### Question (\d+)\n\n(.+)", re.DOTALL)
 RULES = """**The data and the settings here are yours alone**, so a classmate's numbers will not fit
 them. Under each question, do your work in as many cells as you like, and put the result in place of
 the dots in `answer(1, ...)`. It may be a number or any expression. Each question says how close you
 must come; keep all digits as you go from one to the next.
 
 **Before you hand in,** choose *Run ▸ Run All Cells*, see that each `Answer` line shows your number,
-and save. Those lines are what is marked."""
+and save. Those lines are what is marked. If you answer a question twice, the lower one counts."""
 IMPORTS = "import numpy as np\n\nfrom lessons_lib.teaching.answers import answer"
 
 
@@ -45,13 +43,18 @@ def sheet(name: str, paper: Paper, student: Student) -> NotebookNode:
     ]
     for number, question in enumerate(paper.questions, start=1):
         marks = f"{question.points} mark{'s' * (question.points > 1)}"
-        terms = f"*{marks}, for an answer within {question.within}.*"
+        terms = f"*{marks}, for an answer {question.terms}.*"
         cells.append(new_markdown_cell(f"### Question {number}\n\n{question.text}\n\n{terms}"))
         cells.append(new_code_cell(f"answer({number}, ...)"))
     for number, cell in enumerate(cells):
         cell.id = f"{name}-{number}"
     notebook: NotebookNode = new_notebook(cells=cells, metadata=METADATA)
     return notebook
+
+
+def handout_file(folder: Path, name: str, student: Student) -> Path:
+    """Say where the instructor keeps a student's notebook."""
+    return folder / "handouts" / name / f"{name}_{student.id}.ipynb"
 
 
 def sheet_name(notebook: NotebookNode) -> str:
@@ -64,24 +67,10 @@ def made_for(notebook: NotebookNode) -> str:
     return _label(notebook)[1]
 
 
-def given_answers(notebook: NotebookNode) -> dict[int, float]:
-    """Read the last answer to each question, as it was typed or else as it was printed.
-
-    No code is run, so a submission can neither read a key nor harm the instructor's computer.
-    """
-    given = {}
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            printed = "".join(str(output.get("text", "")) for output in cell.get("outputs", []))
-            for number, value in PRINTED.findall(printed) + TYPED.findall(cell.source):
-                given[int(number)] = float(value)
-    return given
-
-
-def unsaved_answers(notebook: NotebookNode) -> set[int]:
-    """Find the questions that have code for an answer, but no stored result."""
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    return set(map(int, CALLED.findall(code))) - given_answers(notebook).keys()
+def question_texts(notebook: NotebookNode) -> dict[int, str]:
+    """Give each question of an assignment with its terms, in Markdown."""
+    found = (QUESTION.match(cell.source) for cell in notebook.cells)
+    return {int(match[1]): match[2] for match in found if match}
 
 
 def _label(notebook: NotebookNode) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""Draw each explorer at every combination of its stops, so that it works without Python."""
+"""Draw each explorer at every combination of its slider values, so that it works without Python."""
 
 import ast
 import contextlib
@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from lessons_lib.course.cells import is_explorer
-from lessons_lib.course.site.stops import choose_stops
+from lessons_lib.course.site.slider_values import choose_values
 from lessons_lib.runtime.parallel import in_parallel
 
 FOLDER = "_frames"
@@ -46,7 +46,7 @@ def draw(lesson: Path, index: int, site: Path) -> int:
     cells = nbformat.read(lesson, 4).cells
     explorer = explorer_of(cells[: index + 1])
     try:
-        stops = choose_stops(explorer.controls, cells[index].metadata.get("stops", {}))
+        stops = choose_values(explorer.controls, cells[index].metadata.get("stops", {}))
     except ValueError as error:
         raise ValueError(f"{lesson.name}: cell {index + 1} {error}") from None
     (folder := site / frames_folder(lesson, cells[index])).mkdir(parents=True)
@@ -69,7 +69,8 @@ def explorer_of(cells: Sequence[NotebookNode]) -> Any:
     """Make the explorer of the last cell. Only one that a lesson writes itself needs the others."""
     from lessons_lib.teaching import explorers  # which the other commands need not wait for
 
-    if call := re.search(r"\bexplorers\.(\w+)\(\)", cells[-1].source):
+    # Its arguments are the learner's functions, and by default the course's stand in for them.
+    if call := re.search(r"\bexplorers\.(\w+)\([\w, ]*\)", cells[-1].source):
         return getattr(explorers, call[1])()
     import matplotlib.pyplot as plt
 

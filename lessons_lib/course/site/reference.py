@@ -10,12 +10,14 @@ from types import ModuleType
 PUBLIC = ("lessons_lib", "lessons_lib.plots", "lessons_lib.studies")
 # In the order in which a reader meets them. Any other package follows, under its own name.
 TITLES = {
-    "series": "Data and returns",
-    "diagnostics": "Diagnostics",
-    "garch": "The GARCH family",
-    "sv": "Stochastic volatility",
-    "estimation": "Fits and estimation",
-    "genetic": "Genetic algorithms",
+    "data": "Data and returns",
+    "stats": "Tests and diagnostics",
+    "models": "Models and their fits",
+    "filters": "State-space models",
+    "sv": "Bayesian stochastic volatility",
+    "optimise": "Newton's method and genetic algorithms",
+    "core": "The parts of a model of your own",
+    "report": "Tables",
     "evaluation": "Forecast evaluation",
     "studies": "Studies",
     "plots": "Plots",
@@ -83,8 +85,11 @@ def _inheritance(kind: type) -> str:
     """Point to the public base class, in place of the members that only fill in its blanks."""
     listed = [(f"{home.__name__}.{name}", getattr(home, name)) for home, name in public_names()]
     bases = [(name, base) for base in kind.__mro__[1:] for name, thing in listed if thing is base]
-    if not bases:
-        return ""
-    name, base = bases[-1]
-    brief = [m for m in dir(base) if "\n" not in (getattr(vars(kind).get(m), "__doc__", "") or "")]
-    return f"   :exclude-members: {', '.join(brief)}\n\n   It has all the methods of `~{name}`.\n"
+    if not bases:  # what it has from the library's inner classes is documented nowhere else
+        return "   :inherited-members: object, tuple, str\n"
+    (name, base), (_, root) = bases[0], bases[-1]
+    brief = [m for m in dir(root) if "\n" not in (getattr(vars(kind).get(m), "__doc__", "") or "")]
+    return (
+        f"   :inherited-members: {', '.join(one.__name__ for one in base.__mro__)}\n"
+        f"   :exclude-members: {', '.join(brief)}\n\n   It has all the methods of `~{name}`.\n"
+    )

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lessons_lib.garch.variances.garch import GARCH
-from lessons_lib.genetic.binary import BinaryGA
-from lessons_lib.series.options import MOST_MEMBERS, check_choice, check_count
+from lessons_lib.data.options import MOST_MEMBERS, check_choice, check_count
+from lessons_lib.models.garch import GARCH
+from lessons_lib.optimise.genetic.binary import BinaryGA
 
 MODEL = GARCH(mean="zero")
 PROCESSES = {
@@ -19,6 +19,7 @@ PROCESSES = {
     "D": {"omega": 0.01, "alpha1": 0.04, "beta1": 0.94},
 }
 LENGTH = 500
+TEMPERATURE = BinaryGA.paper().temperature  # of the paper's fitness, exp(log-likelihood / 800)
 # The budgets of the paper's Table 2, and more where its Figure 3 needs them.
 TABLE_2 = (1000, *range(2000, 20_000, 2000), *range(20_000, 100_001, 20_000))
 CHECKPOINTS = tuple(sorted({*TABLE_2, 100, 200, 500, 1500, 3000, 5000, 30_000}))
@@ -64,8 +65,10 @@ class Design:
                 raise ValueError(f"{name} must be a list of different values, not {values!r}.")
         for process in self.processes:
             check_choice("process", process, PROCESSES)
+        check_count("budget", self.budget)
         for reading, size, runs in product(self.readings, self.populations, self.restarts):
-            BinaryGA(size, restarts=runs, mutation_unit=reading, budget=self.budget, seed=self.seed)
+            options = {"mutation_unit": reading, "budget": self.budget, "seed": self.seed}
+            BinaryGA.paper(size, self.budget, runs, **options)  # it names a setting that is wrong
         check_count("series", self.series, most=MOST_MEMBERS)
 
     @property
@@ -126,7 +129,9 @@ def run_task(design: Design, reading: str, process: str, series: int) -> pd.Data
     best, rows = optimum(y), {}
     for runs, generations, size in allocations(design).to_numpy().tolist():
         seed = _seed(design.seed, ord(process), series, size, runs)
-        ga = BinaryGA(size, generations, runs, mutation_unit=reading, seed=seed, progress=False)
+        ga = BinaryGA.paper(
+            size, generations, runs, mutation_unit=reading, seed=seed, progress=False
+        )
         history = MODEL.fit(y, optimizer=ga).history
         assert history is not None
         reached = history.reindex([*design.checkpoints[:-1], history.index[-1]], method="ffill")

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from lessons_lib import plots
-from lessons_lib.genetic.binary import BinaryGA
+from lessons_lib.studies.budget.design import TEMPERATURE
 from lessons_lib.studies.budget.tables import fitness_ratios, random_fitness
 
 GAP = "gap to the optimum"
@@ -19,7 +19,7 @@ GAP = "gap to the optimum"
 
 def as_gap(ratio: Any) -> Any:
     """Turn a fitness ratio back into points of log-likelihood."""
-    return -BinaryGA.temperature * np.log(ratio)
+    return -TEMPERATURE * np.log(ratio)
 
 
 def plot_beta_estimates(estimates: pd.DataFrame, ax: Axes | None = None) -> Axes:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from lessons_lib.data.bundled import bundled_folder
 from lessons_lib.runtime.parallel import in_parallel
-from lessons_lib.series.bundled import bundled_folder
 from lessons_lib.studies.budget.design import KEYS, Design, run_task
 
 SETTINGS, GAPS = "settings.json", "gaps.csv"

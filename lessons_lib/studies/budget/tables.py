@@ -8,10 +8,13 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation.optimisers.evolution import search_space
-from lessons_lib.genetic.binary import BinaryGA
-from lessons_lib.series.options import MOST_MEMBERS, check_count
-from lessons_lib.studies.budget.design import MODEL, TABLE_2, optimum, simulate
+from lessons_lib.data.options import MOST_MEMBERS, check_count
+from lessons_lib.data.sample import as_sample
+from lessons_lib.estimation.search import default_starts
+from lessons_lib.estimation.standardised import Standardised
+from lessons_lib.optimise.evolution import search_space
+from lessons_lib.optimise.genetic.binary import BinaryGA
+from lessons_lib.studies.budget.design import MODEL, TABLE_2, TEMPERATURE, optimum, simulate
 
 ALLOCATION: list[Hashable] = ["population", "restarts"]
 
@@ -25,7 +28,7 @@ def fitness_ratios(gaps: pd.DataFrame) -> pd.DataFrame:
     >>> bool(fitness_ratios(stored_results().loc["bit"])[100_000].min() > 0.999)
     True
     """
-    return _means(gaps.apply(lambda gap: np.exp(-gap / BinaryGA.temperature)))
+    return _means(gaps.apply(lambda gap: np.exp(-gap / TEMPERATURE)))
 
 
 def best_allocations(gaps: pd.DataFrame, budgets: Sequence[int] = TABLE_2) -> pd.DataFrame:
@@ -136,10 +139,11 @@ def random_fitness(process: str, series: int = 50) -> float:
     check_count("series", series, most=MOST_MEMBERS)
     ratios = []
     for number in range(series):
-        z = MODEL.standardise(simulate(process, number).to_numpy())[0]
-        space = search_space(MODEL.parameters, MODEL.region, MODEL.starts(z)[0])
-        _, values, _ = next(BinaryGA(1000, seed=number).evolve(MODEL.objective(z).scorer(), space))
-        ratios.append(np.exp((values - optimum(pd.Series(z))) / BinaryGA.temperature).mean())
+        task = Standardised(MODEL, as_sample(simulate(process, number)))
+        ga = BinaryGA.paper(1000, seed=number)
+        space = search_space(MODEL.parameters, task.region, default_starts(task).points, ga.scale)
+        _, values, _ = next(ga.evolve(task.likelihood.scorer(), space))
+        ratios.append(np.exp((values - optimum(pd.Series(task.sample.y))) / TEMPERATURE).mean())
     return float(np.mean(ratios))
 
 

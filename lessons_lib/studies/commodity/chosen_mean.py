@@ -16,15 +16,19 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.studies.commodity.months import dummy_names, dummy_rows, month_test
 
 MOST = 2  # AR lags, and MA lags
+PLAUSIBLE = 4  # a candidate whose BIC is within this of the best is not ruled out
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ChosenMean:
-    """That equation for the returns `y`, of which the first `skipped` only serve as lags."""
+    """That equation for the returns `y`, of which the first `skipped` only serve as lags.
+
+    Its `rivals` are the other candidates that fit almost as well, if it was chosen from several.
+    """
 
     y: pd.Series
     seasonal: bool
@@ -32,6 +36,7 @@ class ChosenMean:
     ar: int
     thetas: Floats
     skipped: int
+    rivals: tuple["ChosenMean", ...] = ()
 
     @classmethod
     def choose(cls, y: pd.Series) -> "ChosenMean":
@@ -41,8 +46,9 @@ class ChosenMean:
             cls(y, seasonal, drift, ar, np.zeros(ma), MOST).fitted()
             for drift, ar, ma in product((False, True), range(MOST + 1), range(MOST + 1))
         ]
-        best = min(candidates, key=lambda mean: mean.bic)
-        return replace(best, skipped=best.ar).fitted()
+        best, *others = sorted(candidates, key=lambda mean: mean.bic)
+        rivals = tuple(mean for mean in others if mean.bic < best.bic + PLAUSIBLE)
+        return replace(best, skipped=best.ar, rivals=rivals).fitted()
 
     def fitted(self) -> "ChosenMean":
         """Find the thetas of the highest likelihood."""
@@ -56,9 +62,9 @@ class ChosenMean:
             return _least_squares(self._table, thetas(point))[2]
 
         start = min(map(np.array, product((-0.9, -0.4, 0.0, 0.5), repeat=self.ma)), key=deviance)
-        # One-sided differences would let rounding, and so the unit, reach the seventh digit.
+        # One-sided differences or an early stop would let the unit reach the seventh digit.
         found = scipy.optimize.minimize(
-            deviance, start, jac="3-point", bounds=[(-1, 1)] * self.ma, tol=1e-6
+            deviance, start, jac="3-point", bounds=[(-1, 1)] * self.ma, tol=1e-12
         )
         return replace(self, thetas=thetas(found.x))
 
@@ -92,7 +98,7 @@ class ChosenMean:
         """The number of estimates, without the variance."""
         return len(self.coefficients) + self.ma
 
-    @property
+    @cached_property
     def bic(self) -> float:
         """The Bayesian criterion."""
         deviance = _least_squares(self._table, self.thetas)[2]
@@ -124,9 +130,9 @@ class ChosenMean:
 
         def sums(coefficients: Floats) -> Floats:
             slopes, phis = np.split(coefficients, [x.shape[1]])
-            echoes = coming[:, :n] @ (white[:, 0] - white[:, 1:] @ coefficients)
+            from_ma = coming[:, :n] @ (white[:, 0] - white[:, 1:] @ coefficients)
             path = list(self.y)
-            for known in x @ slopes + echoes:
+            for known in x @ slopes + from_ma:
                 path.append(known + phis @ path[: -self.ar - 1 : -1])
             return np.cumsum(path[-months:])
 

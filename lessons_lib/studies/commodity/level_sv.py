@@ -13,25 +13,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lessons_lib.genetic.algorithm import GeneticAlgorithm
-from lessons_lib.genetic.binary import BinaryGA
-from lessons_lib.genetic.real import RealGA
-from lessons_lib.genetic.space import plain_box
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import check_choice
+from lessons_lib.filters import kalman
+from lessons_lib.optimise.genetic.algorithm import GeneticAlgorithm
+from lessons_lib.optimise.genetic.binary import BinaryGA
+from lessons_lib.optimise.genetic.real import RealGA
+from lessons_lib.optimise.genetic.space import plain_box
 from lessons_lib.runtime.compiling import compiled
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.options import check_choice
-from lessons_lib.sv import scalar_kalman
-from lessons_lib.sv.log_squares import noise_moments
 
 NOISE = math.pi**2 / 2
 NAMES = ["level", "phi", "sigma2"]
 BOUNDS = [(0.0, 20.0), (-0.9999, 0.9999), (1e-4, 10.0)]
 MIDDLE = 10.0  # the log squares are shifted to this mean, so that any unit suits the level's bounds
-GA = RealGA(100, 200, crossover=0.8, mutation=0.1, margin=1e-6, progress=False)
+GA = RealGA(100, 200, crossover=0.8, mutation=0.1, margin=1e-6, crowding=None, progress=False)
 # One binary run often stalls short of the minimum, so we take the best of four.
 BINARY_GA = BinaryGA(
     100, 200, restarts=4, crossover=0.8, mutation=0.1, margin=1e-6, progress=False,
-    bits=16, mutation_unit="chromosome",
+    bits=16, gray=False, mutation_unit="chromosome", crowding=None,
 )  # fmt: skip
 CODINGS = ("real", "binary")
 
@@ -39,14 +38,13 @@ CODINGS = ("real", "binary")
 @compiled
 def squared_errors(points: Floats, o: Floats) -> Floats:
     """Add up the squared prediction errors of each row of `points`, all side by side."""
-    level, phi, sigma2 = points[:, 0].copy(), points[:, 1].copy(), points[:, 2].copy()
-    x, P, total = level.copy(), sigma2 / (1 - phi**2), np.zeros(len(points))
+    level, phi, sigma = points[:, 0].copy(), points[:, 1].copy(), np.sqrt(points[:, 2])
+    x, P, total = level.copy(), points[:, 2] / (1 - phi**2), np.zeros(len(points))
     for t in range(len(o)):
         for i in range(len(points)):
-            error, gain = o[t] - x[i], P[i] / (P[i] + NOISE)
-            total[i] += error * error
-            x[i] = level[i] + phi[i] * (x[i] + gain * error - level[i])
-            P[i] = phi[i] * phi[i] * gain * NOISE + sigma2[i]
+            total[i] += (o[t] - x[i]) ** 2
+            mean, variance = kalman.update(x[i], P[i], o[t], NOISE)
+            x[i], P[i] = kalman.predict(mean, variance, level[i], phi[i], sigma[i])
     return total
 
 
@@ -81,12 +79,20 @@ class LevelSV:
         )
         return cls(pd.Series(found.x - [shift, 0, 0], NAMES))
 
+    @property
+    def on_bounds(self) -> list[str]:
+        """Which of ``phi`` and ``sigma2`` lie at an end of their range, as far as a GA can tell."""
+        return [
+            name
+            for name, ends in zip(NAMES[1:], BOUNDS[1:], strict=True)
+            if np.isclose(self.params[name], ends, rtol=1e-3, atol=0).any()
+        ]
+
     def predict(self, o: Floats) -> tuple[Floats, Floats]:
         """Predict each log square from those before it. Also give each error's variance."""
         level, phi, sigma2 = self.params
-        point = np.array([level, phi, sigma2**0.5, 0, math.inf])
-        noise_mean = noise_moments(math.inf, False)[0]
-        x, P = scalar_kalman.run(point, o + noise_mean, np.zeros(len(o)), False)[0][:, :-1]
+        point = np.array([level, phi, sigma2**0.5, 0.0])
+        x, P = kalman.run(point, o, np.zeros(len(o)), NOISE)[0][:, :-1]
         return x, P + NOISE
 
     def resampled(self, o: Floats, rng: np.random.Generator) -> Floats:

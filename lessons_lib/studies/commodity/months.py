@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from lessons_lib.diagnostics.seasons import SeasonalityTest, seasonality
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.dates import dates_of
-from lessons_lib.series.dummies import calendar
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dummies import calendar
+from lessons_lib.stats.seasons import SeasonalityTest, seasonality
 
 # Each dummy is less 1/12, so that over a year the seasons add nothing to the price.
 YEAR = calendar(pd.period_range("2000-01", periods=12, freq="M"), "month") - 1 / 12

@@ -29,7 +29,7 @@ def table_4() -> pd.DataFrame:
 def table_6() -> pd.DataFrame:
     """Give the five held-out months' exports and forecasts, in crore of rupees.
 
-    The paper calls them one step ahead, but GARCH's follow from its own earlier ones (lesson 15).
+    The paper calls them one step ahead, but GARCH's follow from its own earlier ones (lesson 22).
 
     Examples
     --------

@@ -1,16 +1,14 @@
-"""The study's findings, for a reader who knows prices and not time-series models."""
+"""The study's findings, for a reader who knows the commodity and not time-series models."""
 
 from textwrap import fill
 
 import numpy as np
 import pandas as pd
 
-from lessons_lib.diagnostics.residual_tests import arch_lm
-from lessons_lib.diagnostics.result import HypothesisTest
-from lessons_lib.diagnostics.seasons import SIGNIFICANT
-from lessons_lib.estimation.reports.summary import Text
+from lessons_lib.report.summary import Text
+from lessons_lib.stats.result import HypothesisTest
 from lessons_lib.studies.commodity.months import month_test, monthly_dates
-from lessons_lib.studies.commodity.outlook import ARCH_LAGS, Outlook
+from lessons_lib.studies.commodity.outlook import Outlook
 from lessons_lib.studies.commodity.track import forecast_scores
 
 WIDTH = 88
@@ -23,13 +21,13 @@ def report(outlook: Outlook, before: Outlook | None, months: int, coverage: floa
     digits = max(0, 2 - int(np.floor(np.log10(table["forecast"].min()))))
     show = f"{{:,.{digits}f}}".format
     middle, low, high = map(show, table.iloc[-1])
-    title = "Prices" if prices.name is None else prices.name
+    title = "The series" if prices.name is None else prices.name
     paragraphs = [
         f"{title}: {len(prices)} months, {known[0]} to {known[-1]}. "
-        f"The last price is {show(prices.iloc[-1])}.",
+        f"The last value is {show(prices.iloc[-1])}.",
         f"Outlook. For {coming[-1]} the forecast is {middle}, with a {100 * coverage:g}% interval "
-        f"from {low} to {high}. A price is as likely to be above its forecast as below. Each "
-        "interval is for its own month, and supposes that the market goes on as it has.",
+        f"from {low} to {high}. A value is as likely to be above its forecast as below. Each "
+        "interval is for its own month, and supposes that the series behaves as it has so far.",
         _seasons(outlook),
         _volatility(outlook),
         f"Model. The monthly log changes follow an {outlook.mean.name}. BIC chose the order and "
@@ -60,31 +58,27 @@ def _seasons(outlook: Outlook) -> str:
     pattern = (test.means - test.means.mean()).cumsum()
     dated = monthly_dates(outlook.prices.index) is not None
     return (
-        f"Seasons. The prices are seasonal ({_p(test)}). In a usual year they are highest in "
-        f"{pattern.idxmax()}, {np.expm1(np.ptp(pattern) / 100):.0%} above their low in "
+        f"Seasons. The series is seasonal ({_p(test)}). In a usual year it is highest in "
+        f"{pattern.idxmax()}, {np.expm1(np.ptp(pattern) / 100):.0%} above its low in "
         f"{pattern.idxmin()}. The forecast allows for that."
-    ) + ("" if dated else " With no dates, season 1 is that of the second price.")
+    ) + ("" if dated else " With no dates, season 1 is that of the second value.")
 
 
 def _volatility(outlook: Outlook) -> str:
-    y, resid, test = outlook.mean.y, outlook.mean.resid, outlook.arch_test
+    resid, test = outlook.mean.resid, outlook.arch_test
     usual = np.sqrt(np.sum(resid**2) / (len(resid) - outlook.mean.size))
     text = f"Volatility. A month's surprise has a standard deviation of {usual:.1f}%. "
-    allowed = " once the seasons are in the mean" if outlook.mean.seasonal else ""
+    allowed = " with the seasons taken out" if outlook.mean.seasonal else ""
     if outlook.garch:
         ratio = outlook.garch.forecast(1)["volatility"].iloc[0] / np.sqrt(np.mean(resid**2))
         return text + (
-            f"Calm and stormy spells alternate: there is an ARCH effect{allowed} ({_p(test)}). So "
-            f"the intervals come from GARCH(1,1), which expects {ratio * usual:.1f}% next month."
+            f"Calm and volatile periods alternate: there is an ARCH effect{allowed} ({_p(test)}). "
+            f"So the intervals come from GARCH(1,1), which expects {ratio * usual:.1f}% next month."
         )
-    text += (
-        f"No ARCH effect (calm and stormy spells) was found{allowed} ({_p(test)}), so the "
-        "intervals take the variance as constant."
+    return text + (
+        f"No ARCH effect (calm and volatile periods) was found{allowed} ({_p(test)}), so the "
+        "intervals take the variance as constant. The test can miss a weak effect."
     )
-    plain = arch_lm(y - y.mean(), ARCH_LAGS)
-    if outlook.mean.seasonal and plain.pvalue < SIGNIFICANT:
-        text += f" The same test on the raw changes would have reported one ({_p(plain)})."
-    return text
 
 
 def _record(before: Outlook, prices: pd.Series, coverage: float) -> str:
@@ -96,7 +90,7 @@ def _record(before: Outlook, prices: pd.Series, coverage: float) -> str:
     inside = ((table["lower"] <= actual) & (actual <= table["upper"])).sum()
     return (
         f"Check. Fitted up to {_labels(before.prices.index)[-1]}, the same method missed the next "
-        f"{len(actual)} held-out prices by {missed['ours']:.1f}% on average, and {inside} fell "
-        f"inside their intervals. The last known price missed by {missed['last']:.1f}%, and the "
+        f"{len(actual)} held-out values by {missed['ours']:.1f}% on average, and {inside} fell "
+        f"inside their intervals. The last known value missed by {missed['last']:.1f}%, and the "
         f"same month a year before by {missed['year ago']:.1f}%. So few months cannot rank them."
     )

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lessons_lib.diagnostics.residual_tests import arch_lm, ljung_box
-from lessons_lib.diagnostics.seasons import SeasonalityTest
-from lessons_lib.diagnostics.unit_roots import adf, kpss
-from lessons_lib.estimation.reports.summary import Text
-from lessons_lib.series.arrays import Floats, SeriesLike
-from lessons_lib.series.options import check_count
-from lessons_lib.series.returns import log_returns
-from lessons_lib.series.sample import Sample, as_sample
+from lessons_lib.data.arrays import Floats, SeriesLike
+from lessons_lib.data.options import check_count
+from lessons_lib.data.returns import log_returns
+from lessons_lib.data.sample import Sample, as_sample
+from lessons_lib.report.summary import Text
+from lessons_lib.stats.residual_tests import arch_lm, ljung_box
+from lessons_lib.stats.seasons import SeasonalityTest
+from lessons_lib.stats.unit_roots import adf, kpss
 from lessons_lib.studies.commodity.months import month_test
 from lessons_lib.studies.commodity.outlook import Outlook
 from lessons_lib.studies.commodity.report import report
@@ -32,15 +32,14 @@ class Study:
     Parameters
     ----------
     prices : Series, array or list
-        Positive monthly values, oldest first.
+        Positive monthly values, such as prices or exports, oldest first.
     hold_out : int
         The number of last months that the tracks and the tables leave out. It may be 0.
     seed : int
         For the genetic algorithm and the bootstrap.
     mean : {"ar2", "chosen"}
-        The sound track's mean equation: the paper's AR(2), or the one that the data choose. That
-        has month dummies if there are seasons, and BIC's ARMA order and drift. With "chosen",
-        `arch_tests` and `squared_residuals` are of its residuals too.
+        The sound track's mean equation: the paper's AR(2), or the ARMA order and drift that BIC
+        chooses. Either has month dummies if the training months have seasons.
     coding : {"real", "binary"}
         The genes of the published track's genetic algorithm. The paper's are binary.
 
@@ -71,38 +70,39 @@ class Study:
         sample = as_sample(prices)
         sample.require_length(SHORTEST + hold_out, f"the study, with {hold_out} months held out,")
         log_returns(prices)  # it names a price that is not positive
-        as_sample(sample.values[: len(sample.values) - hold_out]).require_variation()
+        as_sample(sample.y[: len(sample.y) - hold_out]).require_variation()
         _require_every_month(sample)
-        series = sample.labelled(sample.values, sample.name)
+        series = sample.labelled(sample.y, sample.name)
         self.published = PublishedTrack(series, hold_out, seed, coding=coding)
         self.sound = SoundTrack(series, hold_out, seed, mean=mean)
         self._training = self.published.training
 
     def forecast(self, months: int = 12, level: float = 0.9) -> pd.DataFrame:
-        r"""Forecast the prices that follow the last one.
+        r"""Forecast the values that follow the last one.
 
         This uses all the months, held out or not, and always the mean that they choose. The
-        variance is GARCH(1,1) if ARCH-LM finds clustering in that mean's residuals, and otherwise
-        constant. If the sum of the coming log returns has the forecast :math:`m` and the error
-        variance :math:`v`, the price and its interval are
+        variance is GARCH(1,1) if a permutation test finds clustering in that mean's residuals, and
+        otherwise constant. If the sum of the coming log returns has the forecast :math:`m` and the
+        error variance :math:`v`, the forecast and its interval are
 
         .. math:: P_T \exp\frac{m}{100}, \qquad P_T \exp\frac{m \pm q \sqrt v}{100}
 
         Here :math:`q` is a quantile of Student's t, and :math:`v` includes the error of the
-        estimated drift, seasons and AR terms.
+        estimated drift, seasons and AR terms. BIC may have chosen the wrong mean, so :math:`v` is
+        the largest mean squared error that any candidate within 4 of the best BIC implies.
 
         Parameters
         ----------
         months : int
             At most 120.
         level : float
-            The chance that one month's price falls in its interval.
+            The chance that one month's value falls in its interval.
 
         Returns
         -------
         DataFrame
             The ``forecast`` (a median), ``lower`` and ``upper``, by date. Without dates the rows
-            count the months ahead. Any doubts are in ``attrs["notes"]``.
+            count the months ahead. Any notes are in ``attrs["notes"]``.
 
         Examples
         --------
@@ -125,7 +125,7 @@ class Study:
 
     @property
     def notes(self) -> list[str]:
-        """The cautions about `arch_tests` and `forecast`, in plain words."""
+        """The notes on `arch_tests` and `forecast`, in plain words."""
         return self._notes_on_seasons + self._outlook.notes
 
     @property
@@ -182,7 +182,8 @@ class Study:
     def arch_tests(self) -> pd.DataFrame:
         """The p-values of three tests for ARCH effects in those residuals.
 
-        It warns if the series has seasons that the residuals still hold.
+        If the series has seasons, or with ``mean="chosen"``, these two tables take the residuals
+        of the chosen mean, since a test for ARCH would mistake the seasons for clustering.
         """
         e = self._residuals()  # estimating the mean costs their squares no degrees of freedom
         rows = {
@@ -207,16 +208,12 @@ class Study:
     def _notes_on_seasons(self) -> list[str]:
         if not self.seasonality.found:
             return []
-        if self.sound.mean == "chosen":
-            return ["The mean has seasons. They are taken out before the tests for ARCH."]
-        return [f"{self.seasonality.note} Study(prices, mean='chosen') does that."]
+        return ["The mean has seasons. They are taken out before the tests for ARCH."]
 
     def _residuals(self) -> Floats:
-        """Give the residuals whose squares are tested, with a warning if they hold seasons."""
-        if self.sound.mean == "chosen":
+        """Give the residuals whose squares are tested. They never hold seasons."""
+        if self.sound.mean == "chosen" or self.seasonality.found:
             return self.sound.chosen_mean.resid.to_numpy()
-        for note in self._notes_on_seasons:
-            warnings.warn(note, stacklevel=3)
         return np.asarray(self._chosen.resid)
 
     @property

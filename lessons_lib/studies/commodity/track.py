@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lessons_lib.diagnostics.correlation import acf, pacf
-from lessons_lib.diagnostics.residual_tests import ljung_box
-from lessons_lib.estimation.fit import Fit
+from lessons_lib.data.arrays import SeriesLike
+from lessons_lib.data.options import MOST_MEMBERS, check_choice, check_count
+from lessons_lib.models.fit import Fit
 from lessons_lib.runtime.progress import with_progress
-from lessons_lib.series.arrays import SeriesLike
-from lessons_lib.series.options import MOST_MEMBERS, check_choice, check_count
+from lessons_lib.stats.correlation import acf, pacf
+from lessons_lib.stats.residual_tests import ljung_box
 
 LAGS = 20
 SHORTEST = 48  # months to fit on: enough for 20 partial autocorrelations of the residuals
@@ -96,7 +96,7 @@ class Track(ABC):
     @property
     def _garch_arma_terms(self) -> int:
         """The number of AR and MA coefficients behind GARCH's residuals."""
-        return self.garch.model.arma_terms
+        return self.garch.model.traits.arma_terms
 
     @property
     def _sv_arma_terms(self) -> int:
@@ -111,8 +111,36 @@ class Track(ABC):
     def _refit(self, rng: np.random.Generator) -> pd.Series:
         """Estimate the SV model on one bootstrap sample."""
 
+    @abstractmethod
+    def _without_errors(self, spreads: pd.Series) -> dict[str, str]:
+        """Name the SV parameters whose bootstrap `spreads` are not standard errors, and say why."""
+
+    def bootstrap_errors(self, samples: int = 100) -> pd.DataFrame:
+        """Give the SV estimates with their standard errors from the `bootstrap`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter: the ``estimate``, its ``std_error`` (the standard deviation
+            of the refits) and a ``note``. Where the bootstrap does not hold, as for an estimate on
+            a bound, the error is NaN and the note says why.
+
+        Examples
+        --------
+        >>> import lessons_lib as ll
+        >>> from lessons_lib.studies.commodity import Study
+        >>> track = Study(ll.load_dataset("commodities")["sugar_world"][-84:]).published
+        >>> track.bootstrap_errors(10).loc["sigma2", "note"]
+        'the estimate is on a bound'
+        """
+        check_count("samples", samples, least=2)
+        spreads = self.bootstrap(samples).std()
+        notes = pd.Series(self._without_errors(spreads), spreads.index, dtype=object).fillna("")
+        columns = {"estimate": self.sv_params, "std_error": spreads.where(notes == "")}
+        return pd.DataFrame({**columns, "note": notes})
+
     def bootstrap(self, samples: int = 100) -> pd.DataFrame:
-        """Refit the SV model on new samples. The columns' ``.std()`` are the standard errors."""
+        """Refit the SV model on new samples: a row for each. `bootstrap_errors` sums them up."""
         check_count("samples", samples, most=MOST_MEMBERS)
         rngs = np.random.default_rng(self.seed).spawn(samples)
         refits = [self._refit(rng) for rng in with_progress(rngs, samples, "bootstrap", True)]
@@ -134,7 +162,7 @@ class Track(ABC):
 
     @property
     def fit_measures(self) -> pd.DataFrame:
-        """AIC, BIC and the prices' MSE in the training months. Mind what each likelihood is of."""
+        """AIC, BIC and the levels' MSE in the training months. Mind what each likelihood is of."""
         errors = self.predictions.sub(self.prices, axis=0).iloc[: len(self.training)].dropna()
         rows = {
             name: (

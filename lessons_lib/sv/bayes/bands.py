@@ -5,8 +5,8 @@ import math
 import numpy as np
 import scipy
 
+from lessons_lib.data.arrays import Floats
 from lessons_lib.runtime.compiling import compiled
-from lessons_lib.series.arrays import Floats
 
 SUMS = 5
 

@@ -17,8 +17,8 @@ from typing import Self
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv.bayes import mixture, states, tails
+from lessons_lib.data.arrays import Floats
+from lessons_lib.sv.bayes import mixture, states
 from lessons_lib.sv.bayes.bands import SUMS, add_path
 from lessons_lib.sv.bayes.metropolis import Walk
 from lessons_lib.sv.bayes.priors import Priors
@@ -103,10 +103,10 @@ class Chain:
                 return -math.inf
             nu = 2 + math.exp(w)
             prior = -self.priors.nu * nu - ((level + shift(nu) - mean) / sd) ** 2 / 2
-            return tails.loglik(nu, squares, shift(nu)) + prior + w  # w is the log Jacobian
+            return mixture.loglik(nu, squares, shift(nu)) + prior + w  # w is the log Jacobian
 
         walk.move(log_density, self.rng, warming)
         nu, o = 2 + math.exp(walk.point[0]), self.o.copy()
         self.x = self.x + shift(nu)
-        o[self.seen] -= np.log(tails.draw_scales(nu, squares * math.exp(-shift(nu)), self.rng))
+        o[self.seen] -= np.log(mixture.draw_scales(nu, squares * math.exp(-shift(nu)), self.rng))
         return nu, o

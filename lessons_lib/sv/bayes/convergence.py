@@ -8,7 +8,7 @@ import math
 import numpy as np
 import scipy
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 
 
 def bulk_ess(draws: Floats) -> float:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv.scalar_kalman import predict
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.kalman import predict
 
 
 def expected_variances(rows: Floats, horizon: int) -> Floats:
@@ -28,7 +28,7 @@ def simulate(
 
     Given the second, the return is normal. The paths are spread evenly over the draws.
     """
-    level, phi, sigma, nu, x = rows[np.arange(paths) * len(rows) // paths].T
+    level, phi, sigma, nu, x = rows[np.arange(paths, dtype=np.int64) * len(rows) // paths].T
     for _ in range(horizon):
         x = level + phi * (x - level) + sigma * rng.standard_normal(paths)
         h = np.exp(x)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 
 AIM = 0.35  # the share of proposals to accept
 STEPS = 4  # in each sweep

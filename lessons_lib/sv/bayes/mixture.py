@@ -1,19 +1,28 @@
-r"""Ten normal curves that stand in for the log chi-square noise of the log squares.
+r"""Mixtures of normal curves, which stand in for the log chi-square noise and for t shocks.
 
 .. math:: \ln z^2 \approx N(m_k, v_k) \quad \text{with probability } w_k
 
 Once each day has its component :math:`k`, the model is linear and normal, and the Kalman filter is
 exact. The idea is Kim, Shephard and Chib's (1998), and the constants are those of Omori, Chib,
 Shephard and Nakajima (2007).
+
+A t shock is a normal one whose variance is scaled afresh on each day:
+
+.. math:: z_t = \sqrt{\lambda_t}\, \varepsilon_t, \qquad
+          1 / \lambda_t \sim \text{Gamma}\left(\frac{\nu}{2}, \frac{\nu - 2}{2}\right)
+
+The scales have mean 1. Given them, :math:`\ln e_t^2 - \ln \lambda_t` is a log square with a normal
+shock.
 """
 
 import math
 
 import numpy as np
 
-from lessons_lib.runtime.arithmetic import decay
+from lessons_lib.core.shocks.student import log_peak
+from lessons_lib.data.arrays import Floats, Ints
+from lessons_lib.runtime.arithmetic import add_log, decay
 from lessons_lib.runtime.compiling import compiled
-from lessons_lib.series.arrays import Floats, Ints
 
 COMPONENTS = [
     (0.00609, 1.92677, 0.11265),
@@ -50,3 +59,18 @@ def draw_components(noise: Floats, uniforms: Floats) -> Ints:
         for t in range(n):
             drawn[t] += below[k, t] <= uniforms[t] * below[count, t]
     return drawn
+
+
+@compiled
+def loglik(nu: float, squares: Floats, shift: float) -> float:
+    """Score the squared shocks, with the scales integrated out and each log variance `shift` up."""
+    total, product, factor = 0.0, 1.0, math.exp(-shift) / (nu - 2)
+    for square in squares:
+        total, product = add_log(total, product, 1 + factor * square)
+    peaks = len(squares) * (log_peak(nu) - shift / 2)
+    return float(peaks - (nu + 1) / 2 * (total + math.log(product)))
+
+
+def draw_scales(nu: float, squares: Floats, rng: np.random.Generator) -> Floats:
+    """Draw each day's scale, given its squared shock."""
+    return (nu - 2 + squares) / rng.chisquare(nu + 1, len(squares))

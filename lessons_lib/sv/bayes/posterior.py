@@ -6,36 +6,52 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from lessons_lib.estimation.paths import (
+from lessons_lib.core.notes import Note, with_notes
+from lessons_lib.core.parameters import Parameter
+from lessons_lib.core.paths import (
+    QUANTILES,
     check_paths,
     fan_table,
-    horizons,
+    forecast_table,
     mean_of_paths,
     require_finite_paths,
+    steps_ahead,
 )
-from lessons_lib.estimation.predictive import Predictive
-from lessons_lib.estimation.shocks import normal_or_t
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.future import Dates, future_dates
-from lessons_lib.series.options import check_choice, check_count, check_fraction, check_level
-from lessons_lib.series.sample import Sample
+from lessons_lib.core.predictive import Predictive
+from lessons_lib.core.shocks import NORMAL
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.future import Dates
+from lessons_lib.data.options import check_choice, check_count, check_fraction, check_level
+from lessons_lib.data.sample import Sample
+from lessons_lib.filters.readings import Readings
 from lessons_lib.sv.bayes import convergence, future
 from lessons_lib.sv.bayes.bands import band_columns
 from lessons_lib.sv.bayes.notes import collect_notes
 from lessons_lib.sv.bayes.priors import Priors
-from lessons_lib.sv.readings import Readings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from lessons_lib.sv.model import SV
 
 PATHS = 100_000  # behind a predictive distribution
+
+
+class SVOptions(Protocol):
+    """What the sampler reads from an `SV`."""
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]: ...  # noqa: D102
+    @property
+    def dist(self) -> str: ...  # noqa: D102
+    @property
+    def inliers(self) -> str: ...  # noqa: D102
+    @property
+    def mean(self) -> str: ...  # noqa: D102
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +84,7 @@ class Posterior:
     {'VaR': 0.7, 'ES': 0.9}
     """
 
-    model: SV
+    model: SVOptions
     sample: Sample
     priors: Priors
     readings: Readings
@@ -94,7 +110,7 @@ class Posterior:
         return pd.DataFrame({name: x.ravel() for name, x in self.by_chain().items()}, index)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Every reason to doubt this posterior, in plain words. Empty if there is none."""
         return collect_notes(self, self._convergence)
 
@@ -140,17 +156,14 @@ class Posterior:
             each = future.expected_variances(self._pooled, horizon)
         require_finite_paths(each, each)
         h = mean_of_paths(each, "The forecast")
-        columns = {"mean": self.readings.centre, "variance": h, "volatility": np.sqrt(h)}
-        if dates is None or dates is False:
-            return self._with_notes(pd.DataFrame(columns, horizons(horizon)))
-        days = future_dates(self.sample.index, horizon, dates)
-        return self._with_notes(pd.DataFrame(columns, days))
+        steps = steps_ahead(self.sample.index, horizon, dates)
+        return self._with_notes(forecast_table(self.readings.centre, h, steps))
 
     def fan(
         self,
         horizon: int = 10,
         of: str = "volatility",
-        quantiles: Sequence[float] = (0.05, 0.25, 0.5, 0.75, 0.95),
+        quantiles: Sequence[float] = QUANTILES,
         paths: int = 10_000,
         seed: int = 0,
     ) -> pd.DataFrame:
@@ -172,7 +185,7 @@ class Posterior:
         steps = future.simulate(self._pooled, horizon, PATHS, np.random.default_rng(seed))
         total = sum((scaled for _, scaled in steps), np.zeros(PATHS))
         chances = np.full(PATHS, 1 / PATHS)
-        return Predictive(horizon * self.readings.centre, total, chances, normal_or_t(np.inf))
+        return Predictive(horizon * self.readings.centre, total, NORMAL, chances)
 
     def value_at_risk(
         self, level: float = 0.01, method: str = "model", horizon: int = 1, seed: int = 0
@@ -185,15 +198,13 @@ class Posterior:
         check_choice("method", method, ("model",))
         outcome = self.predictive(horizon, seed)
         mean_of_paths(np.sqrt(outcome.variances), "The expected shortfall")  # refuses a wild one
-        risk = pd.Series(outcome.risk(level), ["VaR", "ES"])
-        risk.attrs["notes"] = self.notes
-        return risk
+        return with_notes(pd.Series(outcome.risk(level), ["VaR", "ES"]), self.notes)
 
     def plot(self, level: float = 0.95) -> Figure:
         """Draw each day's volatility in its band, over the sizes of the residuals."""
         from lessons_lib.plots.posteriors import band_figure  # matplotlib loads only when needed
 
-        sizes = np.abs(self.sample.values - self.readings.centre)
+        sizes = np.abs(self.sample.y - self.readings.centre)
         return band_figure(self.name, sizes, self.smoothed_volatility(level), level)
 
     def plot_traces(self) -> Figure:
@@ -228,5 +239,4 @@ class Posterior:
         return pd.DataFrame(rows, ["mcse", "ess", "r_hat"]).T
 
     def _with_notes(self, table: pd.DataFrame) -> pd.DataFrame:
-        table.attrs["notes"] = self.notes
-        return table
+        return with_notes(table, self.notes)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.options import check_choice, is_between
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import check_choice, is_between
 
 LEVEL_SD = 10.0  # of the default prior: a factor of 150 in the volatility
 HUGE = 1e8  # no number of a prior may be larger, nor a positive one smaller than its inverse

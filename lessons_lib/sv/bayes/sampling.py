@@ -1,40 +1,31 @@
 """From a model and a series to a `Posterior`: check both, and run the chains side by side."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lessons_lib.estimation.definition import HOOKS, replaces
-from lessons_lib.estimation.fitting import OBSERVATIONS_PER_PARAMETER
-from lessons_lib.estimation.units import typical_size
+from lessons_lib.core.units import typical_size
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import MOST_MEMBERS, check_count
+from lessons_lib.data.sample import Sample
+from lessons_lib.estimation.result import OBSERVATIONS_PER_PARAMETER
+from lessons_lib.filters.readings import Readings, log_squares, read
 from lessons_lib.runtime.parallel import in_parallel
 from lessons_lib.runtime.progress import with_progress
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.options import MOST_MEMBERS, check_count
-from lessons_lib.series.sample import Sample
 from lessons_lib.sv.bayes.chain import Chain
-from lessons_lib.sv.bayes.posterior import Posterior
+from lessons_lib.sv.bayes.posterior import Posterior, SVOptions
 from lessons_lib.sv.bayes.priors import LEVEL_SD, Priors
-from lessons_lib.sv.log_squares import log_squares
-from lessons_lib.sv.readings import Readings, read
-
-if TYPE_CHECKING:
-    from lessons_lib.sv.model import SV
 
 FEWEST_DRAWS, MOST_CHAINS = 10, 64
 ROUND = 2_000_000  # a chain's sweeps times days, between two reports of progress
 
 
 def sample_posterior(
-    model: SV, sample: Sample, draws: int, chains: int, seed: int, priors: Priors | None,
+    model: SVOptions, sample: Sample, draws: int, chains: int, seed: int, priors: Priors | None,
     warmup: int, n_jobs: int, progress: bool,
 ) -> Posterior:  # fmt: skip
     """Do the work of `SV.sample_posterior`."""
-    _check_model(model)
     check_count("draws", draws, least=FEWEST_DRAWS)
     check_count("chains", chains, most=MOST_CHAINS)
     check_count("draws times chains", int(draws) * int(chains), most=MOST_MEMBERS)
@@ -42,7 +33,7 @@ def sample_posterior(
     check_count("seed", seed, least=0)
     if not isinstance(priors, Priors | None):
         raise ValueError(f"priors must be like Priors(phi=(20, 1.5)), not {priors!r}.")
-    readings, centre = _read(model, sample), 2 * math.log(typical_size(sample.values))
+    readings, centre = _read(model, sample), 2 * math.log(typical_size(sample.y))
     priors = priors or Priors()
     priors = replace(priors, level=priors.level or (centre, LEVEL_SD))
 
@@ -65,26 +56,13 @@ def sample_posterior(
     return Posterior(model, sample, priors, readings, np.hstack(kept), means, centre)
 
 
-def _check_model(model: SV) -> None:
-    own = replaces(model, *HOOKS, "objective", "beliefs", "parameters", "walls")
-    for is_asked, option, way_out in (
-        (model.leverage, "leverage=True", "Leave it out, or use fit()."),
-        (model.mean == "estimated", "mean='estimated'", "'constant' removes the sample mean."),
-        (model.inliers == "fuller", "inliers='fuller'", "Its mixture is for plain log squares."),
-        (model.held_values, "fixed=", "Give that parameter a tight prior instead."),
-        (own, f"{type(model).__name__}'s own methods", "It knows only SV's equations: use fit()."),
-    ):
-        if is_asked:
-            raise ValueError(f"The sampler cannot honour {option}. {way_out}")
-
-
-def _read(model: SV, sample: Sample) -> Readings:
+def _read(model: SVOptions, sample: Sample) -> Readings:
     """Read the series by the Kalman filter's rules, since the sampler takes logarithms too."""
     least = OBSERVATIONS_PER_PARAMETER * len(model.parameters)
     sample.require_length(least, "the sampler")
     sample.require_variation()
-    typical_size(sample.values)  # refuses sizes that would overflow
-    readings = read(sample.values, "kalman", model.inliers, model.mean == "constant")
+    typical_size(sample.y)  # refuses sizes that would overflow
+    readings = read(sample.y, "kalman", model.inliers, model.mean == "constant")
     e, moves = readings.for_grid(readings.centre), int((~readings.stale).sum())
     if moves < least:
         raise ValueError(

@@ -11,10 +11,10 @@ import math
 
 import numpy as np
 
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.kalman import predict, update
 from lessons_lib.runtime.arithmetic import LOG_2PI, add_log
 from lessons_lib.runtime.compiling import compiled
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv.scalar_kalman import predict, update
 
 
 @compiled

@@ -32,6 +32,8 @@ from lessons_lib.teaching.checks.evolution import (
     gray_level,
     series_needed,
     tournament_odds,
+    two_point,
+    uniform_crossover,
 )
 from lessons_lib.teaching.checks.filters import (
     effective_size,
@@ -60,6 +62,7 @@ from lessons_lib.teaching.checks.returns import (
 )
 from lessons_lib.teaching.checks.shapes import aparch_persistence, t_transforms
 from lessons_lib.teaching.checks.speed import gjr_by_filter, sum_of_logs
+from lessons_lib.teaching.checks.traps import forgetting_rate, second_partial
 from lessons_lib.teaching.exercise import show
 
 __all__ = [
@@ -87,6 +90,7 @@ __all__ = [
     "expanding_variance",
     "f_statistic",
     "filter_with_gaps",
+    "forgetting_rate",
     "garch_pq_variances",
     "gjr_by_filter",
     "gjr_variances",
@@ -111,6 +115,7 @@ __all__ = [
     "rejection_rate",
     "reweighted_mean",
     "safest_weight",
+    "second_partial",
     "series_needed",
     "share_outside",
     "show",
@@ -124,6 +129,8 @@ __all__ = [
     "to_per_cent",
     "total_gain",
     "tournament_odds",
+    "two_point",
     "two_scales",
+    "uniform_crossover",
     "weight_beyond",
 ]

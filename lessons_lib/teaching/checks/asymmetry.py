@@ -1,10 +1,10 @@
-"""The checks of lessons 07 and 14."""
+"""The checks of lessons 10 and 21."""
 
 import numpy as np
 from scipy.special import stdtrit
 
-from lessons_lib.garch.engine.mean import autoregress
-from lessons_lib.series.arrays import Floats
+from lessons_lib.core.mean import autoregress
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise
 from lessons_lib.teaching.exercise import Check
 

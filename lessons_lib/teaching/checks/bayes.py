@@ -1,4 +1,4 @@
-"""The checks of lesson 26."""
+"""The checks of lesson 33."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The checks of lesson 27."""
+"""The checks of lesson 34."""
 
 import numpy as np
 

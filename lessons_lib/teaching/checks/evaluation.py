@@ -1,11 +1,11 @@
-"""The checks of lessons 15 to 17."""
+"""The checks of lessons 22 to 24."""
 
 import math
 
 import numpy as np
 from scipy.special import ndtri
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise
 from lessons_lib.teaching.exercise import Check
 

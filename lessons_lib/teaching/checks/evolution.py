@@ -1,12 +1,13 @@
-"""The checks of lessons 08 to 10."""
+"""The checks of lessons 11, 12, 17 and 18."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise
 from lessons_lib.teaching.exercise import Check
 
@@ -30,6 +31,49 @@ gray_level = Check(
         ),
     },
     hidden=[([1, 0, 1, 1],), ([0, 1, 1, 0, 1],), ([1, 1, 0, 1, 0, 0, 1],)],
+)
+
+
+def _swapped(mother: Floats, father: Floats, places: ArrayLike) -> tuple[Floats, Floats]:
+    return np.where(places, father, mother), np.where(places, mother, father)
+
+
+def _between(start: int, stop: int, length: int) -> list[bool]:
+    return [start <= place < stop for place in range(length)]
+
+
+ONES, ZEROS = np.ones(6, dtype=int), np.zeros(6, dtype=int)
+MIXED = np.array([1, 0, 1, 1, 0, 0, 1, 0]), np.array([0, 1, 1, 0, 1, 1, 0, 1])
+
+two_point = Check(
+    lambda m, f, start, stop: _swapped(m, f, _between(start, stop, len(m))),
+    [(ONES, ZEROS, 2, 4), (*MIXED, 1, 5), (*MIXED, 0, 3)],
+    {
+        "The bit at position `stop` is not swapped.": (
+            lambda m, f, start, stop: _swapped(m, f, _between(start, stop + 1, len(m)))
+        ),
+        "That is one-point crossover. After `stop`, each child returns to its first parent.": (
+            lambda m, f, start, stop: _swapped(m, f, _between(start, len(m), len(m)))
+        ),
+        "The first child begins with the mother's bits.": (
+            lambda m, f, start, stop: _swapped(f, m, _between(start, stop, len(m)))
+        ),
+    },
+    hidden=[(*MIXED, 3, 7), (ZEROS, ONES, 1, 2)],
+)
+
+uniform_crossover = Check(
+    lambda m, f, u: _swapped(m, f, u < 0.5),
+    [(ONES, ZEROS, np.array([0.1, 0.9, 0.6, 0.3, 0.4, 0.7])), (*MIXED, np.linspace(0.95, 0.25, 8))],
+    {
+        "The first child takes the father's bit where u is below 0.5.": (
+            lambda m, f, u: _swapped(f, m, u < 0.5)
+        ),
+        "Both children are the same. Does the second use a parent that you have changed?": (
+            lambda m, f, u: (_swapped(m, f, u < 0.5)[0],) * 2
+        ),
+    },
+    hidden=[(*MIXED, np.linspace(0.05, 0.8, 8)), (*MIXED, np.tile([0.2, 0.7], 4))],
 )
 
 

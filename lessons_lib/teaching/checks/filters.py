@@ -1,9 +1,9 @@
-"""The checks of lessons 11 to 13."""
+"""The checks of lessons 13, 15, 19 and 20."""
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv.state_space import StateSpace
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.state_space import StateSpace
 from lessons_lib.teaching.checks.cases import noise
 from lessons_lib.teaching.exercise import Check
 

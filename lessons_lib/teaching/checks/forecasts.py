@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise, recursion
 from lessons_lib.teaching.exercise import Check
 

@@ -1,9 +1,9 @@
-"""The checks of lesson 04."""
+"""The checks of lessons 04 and 08."""
 
 import numpy as np
 
-from lessons_lib.garch.variances.arma_form import arch_weights
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
+from lessons_lib.models.arma_form import arch_weights
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise, recursion
 from lessons_lib.teaching.exercise import Check
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from lessons_lib.diagnostics.residual_tests import arch_lm
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
+from lessons_lib.stats.residual_tests import arch_lm
 from lessons_lib.teaching.checks.cases import noise
 from lessons_lib.teaching.exercise import Check
 

@@ -1,9 +1,9 @@
-"""The checks of lesson 21."""
+"""The checks of lesson 28."""
 
 import numpy as np
 from scipy import stats
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.exercise import Check
 
 

@@ -1,9 +1,9 @@
-"""The checks of lesson 20."""
+"""The checks of lessons 08 and 09."""
 
 import numpy as np
 from scipy import signal
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.exercise import Check
 
 

@@ -1,9 +1,9 @@
-"""The checks of lesson 06."""
+"""The checks of lessons 06 and 07."""
 
 import numpy as np
 
+from lessons_lib.data.arrays import Floats
 from lessons_lib.runtime.arithmetic import LOG_2PI
-from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, TOO_EARLY, noise
 from lessons_lib.teaching.exercise import Check
 

@@ -1,8 +1,8 @@
-"""The checks of lesson 24."""
+"""The checks of lesson 31."""
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.exercise import Check
 
 

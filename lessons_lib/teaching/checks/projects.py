@@ -1,10 +1,10 @@
-"""The checks of lesson 19."""
+"""The checks of lesson 25."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.cases import noise
 from lessons_lib.teaching.exercise import Check
 

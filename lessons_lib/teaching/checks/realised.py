@@ -1,10 +1,10 @@
-"""The checks of lesson 25."""
+"""The checks of lesson 32."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.exercise import Check
 
 two_scales = Check(

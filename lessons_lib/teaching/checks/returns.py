@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.cases import FEW, noise
 from lessons_lib.teaching.exercise import Check
 

@@ -1,11 +1,11 @@
-"""The checks of lesson 23."""
+"""The checks of lesson 30."""
 
 import math
 
 import numpy as np
 from scipy import stats
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.exercise import Check
 
 

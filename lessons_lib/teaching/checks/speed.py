@@ -1,10 +1,10 @@
-"""The checks of lesson 18."""
+"""The checks of lesson 35."""
 
 import math
 
 import numpy as np
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.checks.asymmetry import gjr, gjr_variances
 from lessons_lib.teaching.checks.cases import FEW, noise
 from lessons_lib.teaching.exercise import Check

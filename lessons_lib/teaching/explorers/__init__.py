@@ -1,13 +1,21 @@
-"""The lessons' explorers. Call one as the last line of a cell."""
+"""The lessons' explorers. Call one as the last line of a cell.
+
+Some take the function of a task, and draw with it. Without one they use the course's version.
+"""
 
 from lessons_lib.teaching.explorers.asymmetry import leverage_response, news_impact
 from lessons_lib.teaching.explorers.correlations import correlation_path
 from lessons_lib.teaching.explorers.evaluation import refit_schedule, sample_length, var_breaches
 from lessons_lib.teaching.explorers.evolution import allocation, fuzzy_blend, population
-from lessons_lib.teaching.explorers.filters import filter_error, kalman_gain, sv_filter
+from lessons_lib.teaching.explorers.filters import (
+    drifting_beta,
+    filter_error,
+    kalman_gain,
+    sv_filter,
+)
 from lessons_lib.teaching.explorers.inference import three_tests
-from lessons_lib.teaching.explorers.lags import lag_weights
-from lessons_lib.teaching.explorers.likelihood import likelihood_surface
+from lessons_lib.teaching.explorers.lags import common_factor, lag_weights
+from lessons_lib.teaching.explorers.likelihood import fit_by_hand, likelihood_surface
 from lessons_lib.teaching.explorers.markets import market_volatility, shuffled_returns
 from lessons_lib.teaching.explorers.memory import break_size
 from lessons_lib.teaching.explorers.processes import arch_path, arch_test, forecast_fan, garch_path
@@ -21,6 +29,7 @@ from lessons_lib.teaching.explorers.steps.genetic import ga_steps
 from lessons_lib.teaching.explorers.steps.kalman import kalman_steps
 from lessons_lib.teaching.explorers.steps.newton import newton_steps
 from lessons_lib.teaching.explorers.steps.particles import particle_steps
+from lessons_lib.teaching.explorers.toy_evolution import toy_evolution
 
 __all__ = [
     "allocation",
@@ -29,8 +38,11 @@ __all__ = [
     "block_length",
     "break_size",
     "chain_steps",
+    "common_factor",
     "correlation_path",
+    "drifting_beta",
     "filter_error",
+    "fit_by_hand",
     "forecast_fan",
     "fuzzy_blend",
     "ga_steps",
@@ -54,5 +66,6 @@ __all__ = [
     "skew_and_tails",
     "sv_filter",
     "three_tests",
+    "toy_evolution",
     "var_breaches",
 ]

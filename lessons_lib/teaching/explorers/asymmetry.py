@@ -1,4 +1,4 @@
-"""Explorers of the response to falls and rises: lessons 07 and 14."""
+"""Explorers of the response to falls and rises: lessons 10 and 21."""
 
 import math
 
@@ -7,16 +7,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.variances.egarch import EGARCH
-from lessons_lib.garch.variances.gjr import GJR
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv.future import simulate_paths
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.sv_state import simulate_paths
+from lessons_lib.models.egarch import EGARCH
+from lessons_lib.models.gjr import GJR
 from lessons_lib.teaching.controls import menu, slider
+from lessons_lib.teaching.exercise import Function
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout, market_returns
+from lessons_lib.teaching.tasks.originals import course_version
 
 
-def news_impact() -> Explorer:
+def news_impact(gjr_step: Function | None = None, egarch_step: Function | None = None) -> Explorer:
     """Show a news impact curve, and the trace that it leaves in simulated returns.
 
     Examples
@@ -28,6 +30,10 @@ def news_impact() -> Explorer:
     def echo(e: Floats) -> pd.Series:
         return pd.Series({k: np.corrcoef(e[:-k], np.abs(e[k:]))[0, 1] for k in range(1, 31)})
 
+    steps = {
+        "GJR": gjr_step or course_version("gjr_step"),
+        "EGARCH": egarch_step or course_version("egarch_step"),
+    }
     real = echo(market_returns("S&P 500").to_numpy())
 
     def params(model: str, asymmetry: float) -> dict[str, float]:
@@ -40,7 +46,7 @@ def news_impact() -> Explorer:
         chosen, values = (GJR if model == "GJR" else EGARCH)(mean="zero"), params(model, asymmetry)
         shocks = np.linspace(-5, 5, 101)
         curves = {
-            name: chosen.next_variance(chosen.read(params(model, a)), shocks, today**2)
+            name: [steps[model](e, today**2, *params(model, a).values()) for e in shocks]
             for name, a in ((model, asymmetry), ("symmetric", 0.0))
         }
         left, right = layout(figure, "ab")
@@ -48,7 +54,7 @@ def news_impact() -> Explorer:
         plots.lines(pd.DataFrame(curves, shocks), left, title=title, xlabel="today's shock (%)")
         left.set(ylabel="tomorrow's variance (%²)", ylim=(0, today**2 + 5))
         simulated = echo(chosen.simulate(values, 20_000)["returns"].to_numpy())
-        plots.points({"S&P 500": real}, ax=right, title="A return and later sizes")
+        plots.points({"S&P 500": real}, ax=right, title="A return and later absolute returns")
         plots.lines({"simulated": simulated}, right, xlabel="days later", ylabel="correlation")
         right.set_ylim(-0.2, 0.2)
 

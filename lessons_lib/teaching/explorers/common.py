@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.bundled import load_dataset
-from lessons_lib.series.returns import log_returns
-from lessons_lib.teaching.explorers.stamps import stamp_axes
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.bundled import load_dataset
+from lessons_lib.data.returns import log_returns
+from lessons_lib.teaching.explorers.axis_cache import cache_axes
 
 MARKETS = {
     "S&P 500": ("us_indices", "sp500"),
@@ -54,7 +54,7 @@ def layout(
     spacing = {**margins, "wspace": wspace, "hspace": hspace}
     axes = list(figure.subplot_mosaic(mosaic, gridspec_kw=spacing, **options).values())
     for ax in axes:
-        stamp_axes(ax)
+        cache_axes(ax)
     return axes
 
 

@@ -1,4 +1,4 @@
-"""The explorer of lesson 27: what DCC's two weights do to a correlation's path."""
+"""The explorer of lesson 34: what DCC's two weights do to a correlation's path."""
 
 from dataclasses import replace
 from functools import cache
@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.multivariate.dcc import DCC
-from lessons_lib.multivariate.fit import JointFit
+from lessons_lib.data.bundled import load_dataset
+from lessons_lib.data.returns import log_returns
+from lessons_lib.models.dcc import DCC
+from lessons_lib.models.joint.fit import JointFit
 from lessons_lib.plots.style import BLUE, GREY, INK
-from lessons_lib.series.bundled import load_dataset
-from lessons_lib.series.returns import log_returns
 from lessons_lib.teaching.controls import menu, slider
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import MARKETS, in_years, layout

@@ -1,4 +1,4 @@
-"""Explorers of what data can tell, and of forecasts put to the test: lessons 15 to 17."""
+"""Explorers of what data can tell, and of forecasts put to the test: lessons 22 to 24."""
 
 from functools import cache
 from itertools import product
@@ -8,17 +8,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.estimation.shocks import Distribution
+from lessons_lib.core.shocks.base import Distribution
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.sample import as_sample
 from lessons_lib.evaluation.backtests import christoffersen, kupiec
 from lessons_lib.evaluation.risk import sample_risk
-from lessons_lib.garch.variances.ewma import EWMA
-from lessons_lib.garch.variances.garch import GARCH
-from lessons_lib.garch.variances.gjr import GJR
+from lessons_lib.fast.sv import logliks
+from lessons_lib.filters.readings import log_squares, noise_moments
+from lessons_lib.filters.sv_state import simulate_paths
+from lessons_lib.models.ewma import EWMA
+from lessons_lib.models.garch import GARCH
+from lessons_lib.models.gjr import GJR
 from lessons_lib.plots.style import BLUE, GREY, RED, SKY
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv import scalar_kalman
-from lessons_lib.sv.future import simulate_paths
-from lessons_lib.sv.log_squares import log_squares, noise_moments
 from lessons_lib.teaching.controls import menu, notches
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import in_years, layout, market_returns
@@ -44,7 +45,7 @@ def _phi_estimates(months: int, phi: float, spread: float) -> tuple[Floats, Floa
     for sample in e:
         o = log_squares(sample, fuller=False)
         o += noise_moments(np.inf, False)[0] - o.mean()
-        estimates.append(grid[scalar_kalman.logliks(grid, o, sample, False).argmax(), 1])
+        estimates.append(grid[logliks(grid, o, sample, False).argmax(), 1])
     return e[0], np.array(estimates)
 
 
@@ -96,7 +97,7 @@ def _savings(market: str) -> dict[tuple[int, int], pd.Series]:
             for first in range(TRAINING, len(y), every):
                 days = y[first - window : first + every]
                 frozen = GARCH(mean="zero", presample=float(np.mean(days[:window] ** 2)))
-                stretches.append(frozen.moments(thetas[first], days)[1][window:])
+                stretches.append(frozen.run(thetas[first], as_sample(days))[0].variance[window:])
             h = np.concatenate(stretches)
             saved = np.log(ewma / h) + y[TRAINING:] ** 2 * (1 / ewma - 1 / h)
             savings[window, every] = pd.Series(saved, returns.index[TRAINING:])
@@ -154,13 +155,9 @@ def _frozen(market: str, name: str) -> tuple[pd.Series, Floats, Floats, Distribu
     gjr = GJR(mean="zero", dist="t" if name == "GJR-t" else "normal", presample=variance)
     model = EWMA(presample=variance) if name == "EWMA" else gjr
     theta = model.fit(y[:TRAINING]).theta
-    h = np.full(len(y), variance) if name == RISK_MODELS[0] else model.moments(theta, y)[1]
-    return (
-        returns[TRAINING:],
-        np.sqrt(h[TRAINING:]),
-        (y / np.sqrt(h))[:TRAINING],
-        model.shock_distribution(theta),
-    )
+    moments = model.run(theta, as_sample(y))[0]
+    h = np.full(len(y), variance) if name == RISK_MODELS[0] else moments.variance
+    return (returns[TRAINING:], np.sqrt(h[TRAINING:]), (y / np.sqrt(h))[:TRAINING], moments.shocks)
 
 
 def var_breaches() -> Explorer:

@@ -1,4 +1,4 @@
-"""Explorers of genetic algorithms and fuzzy rules: lessons 08 to 10."""
+"""Explorers of genetic algorithms and fuzzy rules: lessons 12, 17 and 18."""
 
 from functools import cache, lru_cache
 from itertools import islice
@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.fuzzy import FuzzyGARCH
-from lessons_lib.garch.fuzzy.kernels import rule_weights
-from lessons_lib.genetic.binary import BinaryGA
-from lessons_lib.genetic.real import RealGA
-from lessons_lib.genetic.space import make_space
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.fuzzy import rule_weights
+from lessons_lib.models.fuzzy import FuzzyGARCH
+from lessons_lib.optimise.genetic.binary import BinaryGA
+from lessons_lib.optimise.genetic.real import RealGA
+from lessons_lib.optimise.genetic.space import make_space
 from lessons_lib.plots.style import BLUE, GREY, INK, RED
-from lessons_lib.series.arrays import Floats
 from lessons_lib.studies import budget
 from lessons_lib.teaching.controls import menu, notches, slider
 from lessons_lib.teaching.explorer import Explorer
@@ -30,8 +30,9 @@ def _evolution(
     series: str, algorithm: str, size: int, mutation: float
 ) -> list[tuple[Floats, Floats, float]]:
     temperature = 800 if algorithm == ALGORITHMS[0] else 5
-    binary = BinaryGA(size, mutation=mutation, temperature=temperature)
-    ga = RealGA(size, mutation=mutation) if algorithm == "real-coded" else binary
+    binary = BinaryGA.paper(size, mutation=mutation, temperature=temperature)
+    real = RealGA(size, mutation=mutation, crowding=None)  # as lesson 12 builds it
+    ga = real if algorithm == "real-coded" else binary
     space = make_space(np.array([[0.0, 0.0], [0.6, 1.0], [0.0, 0.0]]), NORMALS[:1], LIMITS[:1])
     return list(islice(ga.evolve(surface_of(series).heights, space), GENERATIONS + 1))
 
@@ -55,6 +56,7 @@ def population() -> Explorer:
         left.plot(*points.T, "o", color=RED, markersize=4, alpha=0.6, clip_on=False)
         left.plot(*points[values.argmax()], "o", color=INK, markersize=10, fillstyle="none")
         left.plot(*surface.top, "*", color=INK, markersize=9, clip_on=False)
+        surface.mark_lower_hill(left)
         heights = {
             "best": [best for _, _, best in run],
             "median": [np.median(v) for _, v, _ in run],
@@ -139,7 +141,7 @@ def fuzzy_blend() -> Explorer:
             [[0.05, 0.2, 0.85, centre1, spread1], [0.05, 0.02, 0.85, centre2, spread2]]
         )
         weights = rule_weights(rules, returns)[:, 1:]
-        blend = model.next_variance(rules.ravel(), returns, 1.0)
+        blend = model.news_impact(rules.ravel(), returns, 1.0, None)
         left, right = layout(figure, "ab")
         for name, colour, rule, weight in zip(
             ("nervous", "placid"), (RED, BLUE), rules, weights, strict=True

@@ -1,4 +1,4 @@
-"""Explorers of filters that track something hidden: lessons 11 to 13."""
+"""Explorers of filters that track something hidden: lessons 13 to 15, and 20."""
 
 import math
 from typing import Any
@@ -9,16 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
+from lessons_lib.filters.grid import filter_on, grid_filter
+from lessons_lib.models.sv import SV
 from lessons_lib.plots.style import GREY, RED
-from lessons_lib.sv.grid import filter_on, grid_filter
-from lessons_lib.sv.model import SV
-from lessons_lib.sv.state_space import StateSpace
 from lessons_lib.teaching.controls import menu, notches, slider
+from lessons_lib.teaching.exercise import Function
 from lessons_lib.teaching.explorer import Explorer
-from lessons_lib.teaching.explorers.common import layout, market_returns
+from lessons_lib.teaching.explorers.common import in_years, layout, market_returns
+from lessons_lib.teaching.tasks.originals import course_version
 
 
-def kalman_gain() -> Explorer:
+def kalman_gain(kalman_filter: Function | None = None) -> Explorer:
     """Track a simulated random walk, with a signal-to-noise ratio that may be wrong.
 
     Examples
@@ -26,17 +27,17 @@ def kalman_gain() -> Explorer:
     >>> kalman_gain().values
     {'ratio': 1, 'gap': 0}
     """
-    rng = np.random.default_rng(7)
+    run, rng = kalman_filter or course_version("kalman_filter"), np.random.default_rng(7)
     truth = np.cumsum(math.sqrt(0.03) * rng.standard_normal(200))
-    readings = truth + rng.standard_normal(200)
+    observations = truth + rng.standard_normal(200)
 
     def paint(figure: Figure, ratio: float, gap: int) -> None:
-        y = readings.copy()
+        y = observations.copy()
         y[100 : 100 + gap] = np.nan
-        result = StateSpace(1, 1, ratio, 1, initial_mean=0, initial_variance=10).run(y)
-        x, sd = result.filtered.mean[:, 0], result.filtered.sd[:, 0]
+        _, filtered = run(y, 0.0, 1.0, ratio, 1.0, 0.0, 10.0)
+        x, sd = filtered[:, 0], np.sqrt(filtered[:, 1])
         top, bottom = layout(figure, "a;b", sharex=True, height_ratios=[5, 2])
-        top.plot(y, ".", color=GREY, markersize=3, label="readings")
+        top.plot(y, ".", color=GREY, markersize=3, label="observations")
         inside = _track(top, truth, x, x - 2 * sd, x + 2 * sd)
         title = f"Error {np.sqrt(np.mean((x - truth) ** 2)):.3f}, truth in the band on {inside:.0%}"
         plots.finish(top, title=f"{title} of days", ylabel="level", legend_on_top=True)
@@ -49,6 +50,31 @@ def kalman_gain() -> Explorer:
         "gap": slider("missing days", 0, 60, 10, 0),
     }
     return Explorer("signal-to-noise against the gain and the band", paint, controls, height=4.6)
+
+
+def drifting_beta(matrix_filter: Function | None = None) -> Explorer:
+    """Track the slope of the NASDAQ's weekly returns on the S&P 500's, for any state variance.
+
+    Examples
+    --------
+    >>> drifting_beta().values
+    {'step': 0.03}
+    """
+    run = matrix_filter or course_version("matrix_filter")
+    y, market = (market_returns(name).resample("W").sum() for name in ("NASDAQ", "S&P 500"))
+    design = np.column_stack([np.ones(len(y)), market])
+
+    def paint(figure: Figure, step: float) -> None:
+        Q, start = np.diag([0.0, step**2]), (np.array([0.0, 1.0]), np.eye(2))
+        states, loglik = run(y.to_numpy(), design, np.eye(2), Q, 1.9, *start)
+        (ax,) = layout(figure, "a")
+        title = f"Log-likelihood {loglik:.0f}; the last slope is {states[-1, 1]:.2f}"
+        slope = pd.Series(states[:, 1], in_years(y))
+        plots.lines(slope, ax, title=title, xlabel="year", ylabel="filtered slope", ylim=(0, 3))
+        ax.set_xticks(range(2000, 2020, 4))
+
+    controls = {"step": notches("weekly step (s.d.)", [0, 0.003, 0.01, 0.03, 0.1, 0.3, 1], 0.03)}
+    return Explorer("the state's noise against a drifting slope", paint, controls)
 
 
 def sv_filter() -> Explorer:
@@ -65,7 +91,8 @@ def sv_filter() -> Explorer:
         path = model.simulate(params, 750, seed)
         table = getattr(model.filter(params, path["returns"]), f"{estimate}_volatility")()
         top, bottom = layout(figure, "a;b", sharex=True, height_ratios=[2, 5])
-        plots.lines(path["returns"], top, title="What the filter sees", ylabel="return (%)")
+        top.plot(np.log(path["returns"] ** 2), ".", color=GREY, markersize=2)
+        plots.finish(top, title="What the filter sees: log squared shocks", ylabel="ln e²")
         truth = np.sqrt(path["variance"])
         inside = _track(bottom, truth, table["volatility"], table["lower"], table["upper"])
         known = 1 - table["log_variance_sd"].iloc[375] ** 2 * (1 - phi**2) / sigma**2
@@ -77,7 +104,7 @@ def sv_filter() -> Explorer:
         "phi": notches("φ", [0.0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99], 0.98),
         "sigma": slider("σ", 0.05, 0.5, 0.05, 0.2),
         "estimate": menu("estimate", ["filtered", "predicted", "smoothed"]),
-        "seed": slider("other draws", 0, 20, 1, 0),
+        "seed": slider("another sample", 0, 20, 1, 0),
     }
     return Explorer("true against filtered volatility", paint, controls, height=4.6)
 

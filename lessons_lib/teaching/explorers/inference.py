@@ -1,4 +1,4 @@
-"""The explorer of lesson 21: the Wald, likelihood-ratio and Lagrange-multiplier tests."""
+"""The explorer of lesson 28: the Wald, likelihood-ratio and Lagrange-multiplier tests."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""The explorer of lesson 20: what two lags of each kind do to GARCH's memory."""
+"""The explorers of lessons 08 and 09: what two lags of each kind do to GARCH's memory."""
 
 import math
 
@@ -7,14 +7,48 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.variances.arma_form import ROUNDING, arch_weights, half_life
+from lessons_lib.core.long_run import ROUNDING, half_life
+from lessons_lib.data.arrays import Floats
+from lessons_lib.models.arma_form import arch_weights as library_weights
 from lessons_lib.plots.style import BLUE, GREY, RED
-from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.controls import slider
+from lessons_lib.teaching.exercise import Function
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout
+from lessons_lib.teaching.tasks.originals import course_version
 
 LAGS, DAYS = 20, 60
+
+
+def common_factor(arch_weights: Function | None = None) -> Explorer:
+    """Multiply both sides of a GARCH(1,1) by a factor, and compare the two models' weights.
+
+    Examples
+    --------
+    >>> common_factor().values
+    {'c': 0.0, 'extra': 0.0}
+    """
+    weights, lags = arch_weights or course_version("arch_weights"), np.arange(1, LAGS + 1)
+
+    def paint(figure: Figure, c: float, extra: float) -> None:
+        alphas, betas = np.array([0.1, 0.1 * c + extra]), np.array([0.85 - c, 0.85 * c])
+        left, right = layout(figure, "ab", width_ratios=[2, 3])
+        left.vlines(range(4), 0, [*alphas, *betas], color=BLUE, linewidth=26)
+        left.set(xticks=range(4), xticklabels=["α₁", "α₂", "β₁", "β₂"], xlim=(-0.6, 3.6))
+        title = f"Persistence {alphas.sum() + betas.sum():.3f}"
+        plots.finish(left, title=title, xlabel="parameter", ylabel="value", ylim=(0, 0.9))
+        small, large = 0.1 * 0.85 ** (lags - 1), weights(alphas, betas, LAGS)
+        right.plot(lags, small, color=GREY, label="GARCH(1,1)")
+        right.plot(lags, large, "o", color=BLUE, markersize=4, label="GARCH(2,2)")
+        title = f"The weights differ by at most {np.abs(large - small).max():.3f}"
+        right.set(xticks=[1, 5, 10, 15, 20], xlabel="age of the shock (days)")
+        plots.finish(right, title=title, ylabel="ARCH(∞) weight", ylim=(0, 0.16))
+
+    controls = {
+        "c": slider("factor c", 0.0, 0.85, 0.05, 0.0),
+        "extra": slider("added to α₂", 0.0, 0.04, 0.01, 0.0),
+    }
+    return Explorer("a common factor against the weights", paint, controls)
 
 
 def lag_weights() -> Explorer:
@@ -51,7 +85,7 @@ def lag_weights() -> Explorer:
 
 
 def _weights(ax: Axes, alpha: Floats, beta: Floats) -> None:
-    weights = arch_weights(alpha, beta, LAGS)
+    weights = library_weights(alpha, beta, LAGS)
     ax.vlines(np.arange(1, LAGS + 1), 0, weights, color=BLUE, linewidth=11)  # quicker than bars
     if not alpha.any():
         title = "With no α, every ARCH(∞) weight is 0"
@@ -76,7 +110,7 @@ def _circle(ax: Axes, roots: Floats) -> None:
 
 def _decay(ax: Axes, alpha: Floats, phi: Floats, roots: Floats) -> None:
     # The recursion of the weights again, but each later square is now expected to be larger too.
-    extra, k, persistence = arch_weights(alpha, phi, DAYS + 1), np.arange(DAYS + 1), phi.sum()
+    extra, k, persistence = library_weights(alpha, phi, DAYS + 1), np.arange(DAYS + 1), phi.sum()
     start = (extra[1] - roots[1] * extra[0]) / (roots[0] - roots[1]) if alpha.any() else 0.0
     ax.plot(k, extra, "o-", color=BLUE, markersize=2.5, linewidth=1, label="GARCH(2,2)")
     ax.plot(k, start * persistence**k, "--", color=RED, label="naive: persistenceᵏ")

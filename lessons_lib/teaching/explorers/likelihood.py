@@ -1,20 +1,23 @@
-"""The explorer of lesson 06: three optimisers on a likelihood surface."""
+"""The explorers of lessons 06 and 07: a fit by hand, and three optimisers on a surface."""
 
 from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.estimation.optimisers.newton_step import newton_step
-from lessons_lib.garch.variances.garch import GARCH
+from lessons_lib.data.arrays import Floats
+from lessons_lib.data.bundled import load_dataset
+from lessons_lib.models.garch import GARCH
+from lessons_lib.optimise.newton_step import newton_step
 from lessons_lib.plots.style import INK, RED
-from lessons_lib.series.arrays import Floats
-from lessons_lib.series.bundled import load_dataset
 from lessons_lib.teaching.controls import menu, slider
+from lessons_lib.teaching.exercise import Function
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout, market_returns
+from lessons_lib.teaching.tasks.originals import course_version
 
 SERIES = ("mark/pound, 1,974 days", "crude oil, 1989 only")
 METHODS = ("Newton", "BHHH", "steepest ascent")
@@ -76,6 +79,19 @@ class Surface:
             points.append(next((p for p in tries if self.height(p) > height), here))
         return np.array(points)
 
+    def mark_lower_hill(self, ax: Axes) -> None:
+        """Draw a second hill, if there is one. It is too low for the usual contours to show it."""
+        if np.abs(self._other_top - self.top).max() > 0.1:
+            grid, rings = self.grid, self.height(self._other_top) - np.array([1.0, 0.3])
+            ax.contour(
+                grid.columns, grid.index, grid, rings, colors=INK, linewidths=0.5, linestyles="-"
+            )
+            ax.plot(*self._other_top, "*", color=INK, markersize=11, fillstyle="none", zorder=5)
+
+    @cached_property
+    def _other_top(self) -> Floats:
+        return np.array(self.path(np.array([0.05, 0.9]), "Newton", 20)[-1])
+
     @staticmethod
     def _theta(point: Floats) -> Floats:
         return np.array([1 - point.sum(), *point])
@@ -87,6 +103,35 @@ def surface_of(series: str) -> Surface:
     if series == SERIES[0]:
         return Surface(load_dataset("dem_gbp")["return_pct"].to_numpy())
     return Surface(market_returns("crude oil").loc["1989"].to_numpy())
+
+
+def fit_by_hand(garch_terms: Function | None = None) -> Explorer:
+    """Show the log-likelihood of any alpha and beta, and the days on which it is won or lost.
+
+    Examples
+    --------
+    >>> fit_by_hand().values
+    {'alpha': 0.4, 'beta': 0.3}
+    """
+    terms = garch_terms or course_version("garch_terms")
+    y = load_dataset("dem_gbp")["return_pct"].to_numpy()
+    constant = terms(np.array([y.mean(), y.var(), 0.0, 0.0]), y)
+
+    def paint(figure: Figure, alpha: float, beta: float) -> None:
+        omega = max(1 - alpha - beta, 0.001) * y.var()
+        days = terms(np.array([y.mean(), omega, alpha, beta]), y)
+        top, bottom = layout(figure, "a;b", sharex=True, height_ratios=[2, 3])
+        plots.lines(y, top, title="The mark/pound rate", ylabel="return (%)")
+        lead = np.cumsum(days - constant)
+        title = f"Log-likelihood {days.sum():.1f}: {lead[-1]:.1f} more than a constant variance"
+        plots.lines(lead, bottom, title=title, xlabel="day", ylim=(-60, 230))
+        bottom.set_ylabel("lead so far")
+
+    controls = {
+        "alpha": slider("α", 0.0, 0.5, 0.02, 0.4),
+        "beta": slider("β", 0.0, 0.98, 0.02, 0.3),
+    }
+    return Explorer("alpha and beta against the log-likelihood", paint, controls, height=4.0)
 
 
 def likelihood_surface() -> Explorer:
@@ -110,13 +155,7 @@ def likelihood_surface() -> Explorer:
         plots.surface(grid, left, title=title, xlabel="α", ylabel="β")
         left.plot(*path.T, "o-", color=RED, markersize=3.5, linewidth=1.2, clip_on=False)
         left.plot(*top, "*", color=INK, markersize=9, clip_on=False)
-        other = surface.path(np.array([0.05, 0.9]), "Newton", 20)[-1]
-        if np.abs(other - top).max() > 0.1:  # a second hill, too low for the usual contours
-            rings = surface.height(other) - np.array([1.0, 0.3])
-            left.contour(
-                grid.columns, grid.index, grid, rings, colors=INK, linewidths=0.5, linestyles="-"
-            )
-            left.plot(*other, "*", color=INK, markersize=11, fillstyle="none")
+        surface.mark_lower_hill(left)
         title = f"{gaps[-1]:.3f} below the top (★)"
         plots.points(gaps, ax=right, title=title, xlabel="step", logy=True, ylim=(5e-7, 1e3))
         right.set(ylabel="log-likelihood still to gain", xlim=(-0.5, max(steps, 10) + 0.5))

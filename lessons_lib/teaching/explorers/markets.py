@@ -5,11 +5,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.diagnostics.correlation import acf
-from lessons_lib.series.arrays import Floats
+from lessons_lib.stats.correlation import acf
 from lessons_lib.teaching.controls import menu, notches, slider
+from lessons_lib.teaching.exercise import Function
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import MARKETS, layout, market_returns
+from lessons_lib.teaching.tasks.originals import course_version
 
 
 def market_volatility() -> Explorer:
@@ -40,7 +41,7 @@ def market_volatility() -> Explorer:
     return Explorer("a market's volatility through time", paint, controls, height=4.4)
 
 
-def shuffled_returns() -> Explorer:
+def shuffled_returns(kurtosis: Function | None = None) -> Explorer:
     """Cut real returns into blocks, shuffle the blocks, and see what survives.
 
     Examples
@@ -48,9 +49,7 @@ def shuffled_returns() -> Explorer:
     >>> shuffled_returns().set(block=20).values["block"]
     20
     """
-
-    def kurtosis(x: Floats) -> float:
-        return float(np.mean((x - x.mean()) ** 4) / x.var() ** 2)
+    measure = kurtosis or course_version("kurtosis")
 
     def paint(figure: Figure, market: str, block: int, seed: int) -> None:
         y = market_returns(market).to_numpy()
@@ -58,9 +57,9 @@ def shuffled_returns() -> Explorer:
         shuffled = y[np.argsort(rank[np.arange(len(y)) // block], kind="stable")]
         real_ax, memory_ax, shuffled_ax = layout(figure, "ac;bc", width_ratios=[3, 2])
         plots.lines(
-            y, real_ax, title=f"As it happened: kurtosis {kurtosis(y):.1f}", ylabel="return (%)"
+            y, real_ax, title=f"As it happened: kurtosis {measure(y):.1f}", ylabel="return (%)"
         )
-        title = f"Shuffled in blocks of {block}: kurtosis {kurtosis(shuffled):.1f}"
+        title = f"Shuffled in blocks of {block}: kurtosis {measure(shuffled):.1f}"
         plots.lines(shuffled, shuffled_ax, title=title, xlabel="day", ylabel="return (%)")
         sizes = {"real": np.abs(y), "shuffled": np.abs(shuffled)}
         memory = pd.DataFrame({name: acf(size, 100)["acf"] for name, size in sizes.items()})

@@ -1,4 +1,4 @@
-"""The explorer of lesson 24: the size of a break against the memory that models find."""
+"""The explorer of lesson 31: the size of a break against the memory that models find."""
 
 from functools import cache
 
@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.diagnostics.correlation import acf
-from lessons_lib.garch.variances.figarch import FIGARCH
-from lessons_lib.garch.variances.garch import GARCH
+from lessons_lib.data.arrays import Floats
+from lessons_lib.models.figarch import FIGARCH
+from lessons_lib.models.garch import GARCH
 from lessons_lib.plots.style import BLUE, GREY, INK, RED
-from lessons_lib.series.arrays import Floats
+from lessons_lib.stats.correlation import acf
 from lessons_lib.teaching.controls import notches
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout
@@ -29,7 +29,7 @@ def broken_market(factor: float, share: float) -> Floats:
 def memory_found(factor: float, share: float) -> tuple[float, float]:
     """Give GARCH's persistence and FIGARCH's d on that market."""
     y = broken_market(factor, share)
-    return GARCH().fit(y).persistence, float(FIGARCH(limits="exact").fit(y).params["d"])
+    return GARCH().fit(y).persistence, float(FIGARCH().fit(y).params["d"])
 
 
 def break_size() -> Explorer:

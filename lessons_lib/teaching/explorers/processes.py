@@ -9,18 +9,19 @@ from matplotlib.figure import Figure
 from scipy.special import chdtri
 
 from lessons_lib import plots
-from lessons_lib.diagnostics.correlation import acf
-from lessons_lib.diagnostics.residual_tests import arch_lm
-from lessons_lib.garch.variances.garch import ARCH, GARCH
+from lessons_lib.models.garch import ARCH, GARCH
 from lessons_lib.plots.style import GREY, RED
+from lessons_lib.stats.correlation import acf
 from lessons_lib.teaching.controls import notches, slider
+from lessons_lib.teaching.exercise import Function
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout, market_returns
+from lessons_lib.teaching.tasks.originals import course_version
 
 SAMPLES = 200  # behind the test explorer's histogram
 
 
-def arch_test() -> Explorer:
+def arch_test(arch_lm: Function | None = None) -> Explorer:
     """Show how often the ARCH-LM test finds clustering of a given strength.
 
     Examples
@@ -28,12 +29,13 @@ def arch_test() -> Explorer:
     >>> arch_test().values
     {'alpha': 0.2, 'n': 250, 'lags': 1, 'seed': 0}
     """
+    statistic = arch_lm or course_version("arch_lm")
 
     def paint(figure: Figure, alpha: float, n: int, lags: int, seed: int) -> None:
         params = {"omega": 1 - alpha, "alpha1": alpha}
         samples = ARCH(mean="zero").simulate(params, SAMPLES * n, seed)["returns"].to_numpy()
         rows = samples.reshape(SAMPLES, n)
-        statistics = np.array([arch_lm(row, lags).statistic for row in rows])
+        statistics = np.array([statistic(row, lags) for row in rows])
         critical = float(chdtri(lags, 0.05))
         left, right = layout(figure, "ab")
         verdict = "ARCH found" if statistics[0] > critical else "nothing found"
@@ -52,7 +54,7 @@ def arch_test() -> Explorer:
     return Explorer("the strength of ARCH against the test's verdict", paint, controls)
 
 
-def arch_path() -> Explorer:
+def arch_path(simulate_arch: Function | None = None) -> Explorer:
     """Show an ARCH(1) path of variance 1, and its kurtosis as the sample grows.
 
     Examples
@@ -60,10 +62,11 @@ def arch_path() -> Explorer:
     >>> arch_path().values
     {'alpha': 0.3, 'seed': 0}
     """
+    simulate = simulate_arch or course_version("simulate_arch")
 
     def paint(figure: Figure, alpha: float, seed: int) -> None:
         model, params = ARCH(mean="zero"), {"omega": 1 - alpha, "alpha1": alpha}
-        e = model.simulate(params, 50_000, seed)["returns"].to_numpy()
+        e, _ = simulate(np.random.default_rng(seed).standard_normal(50_000), 1 - alpha, alpha, 1.0)
         days = np.arange(1, len(e) + 1)
         running = pd.Series(days * np.cumsum(e**4) / np.cumsum(e**2) ** 2, days / 1000).iloc[
             99::100
@@ -83,12 +86,12 @@ def arch_path() -> Explorer:
 
     controls = {
         "alpha": slider("α", 0.0, 0.95, 0.05, 0.3),
-        "seed": slider("other draws", 0, 20, 1, 0),
+        "seed": slider("another sample", 0, 20, 1, 0),
     }
     return Explorer("alpha against the path and its kurtosis", paint, controls)
 
 
-def garch_path() -> Explorer:
+def garch_path(simulate_garch: Function | None = None) -> Explorer:
     """Show a GARCH(1,1) path, and the autocorrelation of its squares beside the S&P 500's.
 
     Examples
@@ -97,15 +100,22 @@ def garch_path() -> Explorer:
     {'alpha': 0.1, 'beta': 0.8, 'seed': 0}
     """
     real = acf(market_returns("S&P 500") ** 2, 100)["acf"]
+    simulate = simulate_garch or course_version("simulate_garch")
 
     def paint(figure: Figure, alpha: float, beta: float, seed: int) -> None:
         model = GARCH(mean="zero", presample=1.0)
         params = {"omega": max(1 - alpha - beta, 0.005), "alpha1": alpha, "beta1": beta}
-        path = model.simulate(params, 1000, seed, burn_in=0)
+        z = np.random.default_rng(seed).standard_normal(1000)
+        e, h = simulate(z, params["omega"], alpha, beta, 1.0)
         left, right = layout(figure, "ab", width_ratios=[4, 3])
         title = f"1,000 simulated days, α + β = {alpha + beta:.2f}"
-        plots.band(path["returns"], path["variance"] ** 0.5, ax=left, title=title, xlabel="day")
+        if (largest := np.abs(e).max()) > 1000:
+            title = f"Explosive: returns reach {largest:.0e}%"
+        plots.band(e, np.sqrt(h), ax=left, title=title, xlabel="day")
         _centre_on_zero(left)
+        # A common factor would hide behind the title, so each tick has its own.
+        left.yaxis.set_major_formatter(lambda x, _: f"{x:.0e}" if abs(x) >= 100 else f"{x:g}")
+        left.yaxis.set_label_coords(-0.13, 0.5)
         right.plot(real.index, real, ".", color=GREY, markersize=4, label="S&P 500")
         theory = model.acf_of_squares(params, 100)
         title = "Undefined: no fourth moment"
@@ -119,12 +129,12 @@ def garch_path() -> Explorer:
     controls = {
         "alpha": slider("α (reaction)", 0.0, 0.4, 0.01, 0.1),
         "beta": slider("β (memory)", 0.0, 0.98, 0.01, 0.8),
-        "seed": slider("other draws", 0, 20, 1, 0),
+        "seed": slider("another sample", 0, 20, 1, 0),
     }
     return Explorer("alpha and beta against the path and its memory", paint, controls)
 
 
-def forecast_fan() -> Explorer:
+def forecast_fan(forecast_variances: Function | None = None) -> Explorer:
     """Show the forecast and its fan as the persistence passes through 1, at omega = 0.02.
 
     Examples
@@ -132,6 +142,7 @@ def forecast_fan() -> Explorer:
     >>> forecast_fan().set(persistence=1.0).figure.axes[0].get_title("left")
     'Persistence 1: no long run, and the variance forecast rises in a straight line'
     """
+    forecast = forecast_variances or course_version("forecast_variances")
 
     def paint(figure: Figure, persistence: float, alpha: float, tomorrow: float) -> None:
         params = {"omega": 0.02, "alpha1": alpha, "beta1": persistence - alpha}
@@ -141,7 +152,8 @@ def forecast_fan() -> Explorer:
         run = today.filter(params, [math.sqrt(level)])
         (ax,) = layout(figure, "a")
         plots.fan(run.fan(250, paths=1000), ax)
-        ax.plot(run.forecast(250)["volatility"], color=RED, label="forecast")
+        volatility = np.sqrt(forecast(tomorrow**2, 0.02, persistence, 250))
+        ax.plot(np.arange(1, 251), volatility, color=RED, label="forecast")
         if math.isnan(run.half_life):
             shape = "in a straight line" if math.isclose(persistence, 1) else "ever faster"
             title = f"no long run, and the variance forecast rises {shape}"

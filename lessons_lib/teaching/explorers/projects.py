@@ -1,5 +1,6 @@
-"""The explorer of lesson 19: a learner's own file."""
+"""The explorer of lesson 25: a learner's own file."""
 
+import re
 from typing import Any, ClassVar
 
 import numpy as np
@@ -7,26 +8,35 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.variances.egarch import EGARCH
-from lessons_lib.garch.variances.ewma import EWMA
-from lessons_lib.garch.variances.garch import GARCH
-from lessons_lib.garch.variances.gjr import GJR
-from lessons_lib.series.reading.reader import read_series
-from lessons_lib.sv.model import SV
+from lessons_lib.data.reading.reader import read_series
+from lessons_lib.models.egarch import EGARCH
+from lessons_lib.models.ewma import EWMA
+from lessons_lib.models.garch import GARCH
+from lessons_lib.models.gjr import GJR
+from lessons_lib.models.sv import SV
 from lessons_lib.teaching.controls import menu, text_box
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import in_years, layout, market_returns
 from lessons_lib.teaching.file_box import FileBox
-from lessons_lib.teaching.holdings import as_returns, what_it_holds
+from lessons_lib.teaching.holdings import Undecided, as_returns, settle_splits, what_it_holds
 
 MODELS = {"GARCH": GARCH(), "GJR-t": GJR(dist="t"), "EGARCH": EGARCH(), "SV": SV(), "EWMA": EWMA()}
 HOLDS = {
-    "(make a guess)": "guess",
+    "(tell from the data)": "guess",
     "prices": "prices",
-    "levels, such as a rate": "levels",
+    "log prices": "log prices",
     "returns in per cent": "returns",
     "returns as decimals": "decimals",
+    "gross returns, as 1.02": "gross returns",
+    "levels, such as a rate": "levels",
 }
+SPLITS = {"(stop and ask)": "ask", "adjust for it": "adjust", "keep it as a real move": "keep"}
+LABELS = {
+    "HOLDS": "your file holds",
+    "SPLITS": "a likely stock split",
+    "column": "column, if needed",
+}
+NO_BOX = re.compile(r"\b(date_column|dayfirst|date_format|decimal|duplicates|encoding|sheet)=")
 
 
 class _UploadExplorer(Explorer):
@@ -51,9 +61,21 @@ class _UploadExplorer(Explorer):
         if old:
             values["column"] = ""
             if not files or files[0]["name"] != old[0]["name"]:  # a mended file holds the same
-                values["holds"] = "guess"
+                values |= {"holds": "guess", "splits": "ask"}
         self.uploaded, _UploadExplorer.latest = bool(files), self
         self._move(values)
+
+    def _explain(self, error: Exception) -> str:
+        """Name the control that mends an error, where the message names an argument."""
+        if isinstance(error, Undecided):
+            return f'{error.cause} Choose in the menu "{LABELS[error.setting]}".'
+        box = f'the box "{LABELS["column"]}"'
+        text = re.sub(r"as in column=(.*)\.$", rf"such as \1, in {box}.", str(error))
+        text = re.sub(r"\bcolumn=(?=\.)", box, text)
+        text = re.sub(r"\bcolumn=", "column ", text)
+        if NO_BOX.search(text):
+            text += " No box here takes that setting. Put it into READ, in the settings below."
+        return text
 
     def _move(self, values: dict[str, Any]) -> None:
         try:
@@ -70,14 +92,14 @@ def own_data() -> Explorer:
     Examples
     --------
     >>> own_data().values
-    {'model': 'GARCH', 'holds': 'guess', 'file': (), 'column': ''}
+    {'model': 'GARCH', 'holds': 'guess', 'file': (), 'column': '', 'splits': 'ask'}
     """
 
-    def paint(figure: Figure, model: str, holds: str, file: Any, column: str) -> None:
+    def paint(figure: Figure, model: str, holds: str, file: Any, column: str, splits: str) -> None:
         if file:
             series = read_series(file, column=column or None)
             holds = what_it_holds(series, holds)
-            y = as_returns(series, holds)
+            y, _ = settle_splits(as_returns(series, holds), holds, splits)
             name = f"{str(y.name)[:30]} (as {holds})"
         else:
             y = market_returns("crude oil").loc["2010":].iloc[1:]
@@ -100,8 +122,9 @@ def own_data() -> Explorer:
 
     controls = {
         "model": menu("model", list(MODELS)),
-        "holds": menu("your file holds", HOLDS),
+        "holds": menu(LABELS["HOLDS"], HOLDS),
         "file": FileBox("Upload a file"),
-        "column": text_box("column, if needed"),
+        "column": text_box(LABELS["column"]),
+        "splits": menu(LABELS["SPLITS"], SPLITS),
     }
     return _UploadExplorer("your own file", paint, controls, height=4.6).succeed_the_latest()

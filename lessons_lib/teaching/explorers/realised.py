@@ -1,4 +1,4 @@
-"""The explorer of lesson 25: the sampling interval against realised variance's bias and error."""
+"""The explorer of lesson 32: the sampling interval against realised variance's bias and error."""
 
 from functools import cache
 
@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
+from lessons_lib.data.arrays import Floats
 from lessons_lib.plots.style import BLUE, GREY, RED
-from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.controls import menu, notches
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout

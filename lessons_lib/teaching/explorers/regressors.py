@@ -1,4 +1,4 @@
-"""The explorer of lesson 22: what a regressor seems to gain, at each lag."""
+"""The explorer of lesson 29: what a regressor seems to gain, at each lag."""
 
 from functools import cache
 
@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from lessons_lib import plots
-from lessons_lib.estimation.fit import Fit
+from lessons_lib.data.bundled import load_dataset
 from lessons_lib.evaluation.losses import range_variance
-from lessons_lib.garch.variances.gjr import GJR
+from lessons_lib.models.fit import Fit
+from lessons_lib.models.gjr import GJR
 from lessons_lib.plots.style import BLUE, GREY, INK, RED
-from lessons_lib.series.bundled import load_dataset
 from lessons_lib.teaching.controls import menu, slider
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import layout, market_returns

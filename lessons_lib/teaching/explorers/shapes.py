@@ -1,11 +1,11 @@
-"""The explorer of lesson 23: skew and tails, against the density and the value at risk."""
+"""The explorer of lesson 30: skew and tails, against the density and the value at risk."""
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
 from lessons_lib import plots
-from lessons_lib.estimation.shocks.skewed_t import SkewedT
+from lessons_lib.core.shocks.skewed_t import SkewedT
 from lessons_lib.plots.style import BLUE, GREEN, INK, RED
 from lessons_lib.teaching.controls import notches, slider
 from lessons_lib.teaching.explorer import Explorer

@@ -1,4 +1,4 @@
-"""The explorer of lesson 18: what fewer logarithms save, and what they risk."""
+"""The explorer of lesson 35: what fewer logarithms save, and what they risk."""
 
 import math
 from functools import cache
@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
-from lessons_lib.garch.variances.garch import GARCH
+from lessons_lib.data.arrays import Floats
+from lessons_lib.models.garch import GARCH
 from lessons_lib.plots.style import GREY, RED, SKY
 from lessons_lib.runtime.compiling import compiled
-from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.controls import menu, notches
 from lessons_lib.teaching.explorer import Explorer
 from lessons_lib.teaching.explorers.common import in_years, layout, market_returns

@@ -1,4 +1,4 @@
-"""The results of the problems on lessons 01 to 07, in the order of their solutions."""
+"""The results of the problems on returns, GARCH and its likelihood."""
 
 import numpy as np
 import pandas as pd
@@ -38,16 +38,16 @@ def problem_1_2():
     return fourth, (lag_1 - 1) / (fourth - 1), (lag_2 - 1) / (fourth - 1)
 
 
-def problem_1_3():
-    tests = [shown("1.3", name) for name in ("log rate", "returns")]
+def problem_26_1():
+    tests = [shown("26.1", name) for name in ("log rate", "returns")]
     order = [adf < -2.86 and kpss < 0.463 for adf, kpss in tests].index(True)
     band = ll.acf(np.arange(7141.0), 1)["band"][1]
-    rows = {lag: shown("1.3", str(lag)) for lag in (1, 2, 3)}
+    rows = {lag: shown("26.1", str(lag)) for lag in (1, 2, 3)}
     [lag] = [k for k, (acf, robust) in rows.items() if (abs(acf) > band) != (abs(acf) > robust)]
     return order, band, lag
 
 
-def problem_1_4():
+def problem_26_2():
     level, noise = np.linalg.qr(np.vander(np.linspace(-1, 1, 1000), 3, increasing=True))[0].T[1:]
     today = 0.985 * level + 0.007 * np.sqrt(998) * noise  # has her slope and standard error
     change = stats.linregress(level, today - level)
@@ -119,7 +119,7 @@ def problem_4_1():
     return run.std_resid.iloc[0], *run.variance.iloc[1:], floor, weight, run.unconditional_variance
 
 
-def problem_4_2():
+def problem_9_1():
     def misfit(pair):
         acf = ZERO_MEAN.acf_of_squares(weights(0.06, pair[:1], pair[1:])[1], 5)
         return acf - arma_acf([1, -0.96], [1, -0.88], 6)[1:]
@@ -128,7 +128,7 @@ def problem_4_2():
     return beta, alpha, ZERO_MEAN.unconditional_variance(weights(0.06, [alpha], [beta])[1])
 
 
-def problem_4_3():
+def problem_9_2():
     def growth(kurtosis):  # a squared draw that is `kurtosis` or 0 has the right two moments
         chances = [1 / kurtosis, 1 - 1 / kurtosis]
         return over_all_paths(lambda z2: (0.08 * z2[0] + 0.9) ** 2, [kurtosis, 0], chances, 1)
@@ -138,16 +138,16 @@ def problem_4_3():
     return ZERO_MEAN.kurtosis(params), fat, root(lambda k: growth(k) - 1, 3, 20)
 
 
-def problem_4_4():
-    params = shown_params("4.4", "omega", "alpha1", "beta1")
+def problem_4_2():
+    params = shown_params("4.2", "omega", "alpha1", "beta1")
     _, alpha, beta = params.values()
-    run, acf = ZERO_MEAN.filter(params, [1, 2]), arma_acf([1, -alpha - beta], [1, -beta], 52)
+    run, acf = ZERO_MEAN.filter(params, [1, 2] * 25), arma_acf([1, -alpha - beta], [1, -beta], 52)
     growth = expect(lambda z: (alpha * z**2 + beta) ** 2)
     rival = arma_acf([1, -acf[1]], [1], 3)[2]
     return run.persistence, run.unconditional_variance, growth, acf[1], acf[51], rival
 
 
-def problem_4_5():
+def problem_4_3():
     def his(shock):
         return shock / np.sqrt(variances(0.05, 0.1, 0.85, 1, [shock])[1])
 
@@ -187,16 +187,16 @@ def problem_6_1():
     return *run(0.5).variance, run(0.5).loglik, slope(lambda alpha: run(alpha).loglik, 0.5)
 
 
-def problem_6_2():
+def problem_7_1():
     return [slope(lambda omega: variances(omega, 0.05, 0.9, 1, [1, -2] * 150)[-1], 0.1)]
 
 
-def problem_6_3():
-    alpha, *errors = shown("6.3", "alpha1")
+def problem_7_2():
+    alpha, *errors = shown("7.2", "alpha1")
     return *interval(alpha, errors[-1]), errors[-1] / min(errors)
 
 
-def problem_6_4():
+def problem_27_1():
     y, params = np.random.default_rng(0).normal(size=1000), {"alpha1": 0.1, "beta1": 0.8}
     decimals = ZERO_MEAN.filter({"omega": 0.000012, **params}, y / 100)
 
@@ -208,7 +208,7 @@ def problem_6_4():
     return fall, 3143.2 - fall, omega
 
 
-def problem_6_5():
+def problem_7_3():
     def loglik(h):
         return 100 * stats.norm.logpdf(np.sqrt(2), scale=np.sqrt(h))
 
@@ -217,16 +217,16 @@ def problem_6_5():
     return best, (-curvature(loglik, best)) ** -0.5, *steps
 
 
-def problem_7_1():
+def problem_10_1():
     gjr = {"omega": 0.02, "alpha1": 0.02, "gamma1": 0.12, "beta1": 0.9}
     egarch = {"omega": 0, "alpha1": 0.12, "gamma1": -0.1, "beta1": 0.97}
-    one = ll.GJR(mean="zero").filter(gjr, [1, -1])
-    other = ll.EGARCH(mean="zero").filter(egarch, [1, -1])
+    one = ll.GJR(mean="zero").filter(gjr, [1, -1] * 25)
+    other = ll.EGARCH(mean="zero").filter(egarch, [1, -1] * 25)
     impacts = [h for fit in (one, other) for h in fit.news_impact(np.array([-4.0, 4.0]), 4)]
     return *impacts, one.persistence, one.unconditional_variance, other.persistence
 
 
-def problem_7_2():
+def problem_10_2():
     def factor(z):
         return (0.02 + 0.12 * (z < 0)) * z**2 + 0.9
 
@@ -237,18 +237,18 @@ def problem_7_2():
     return expect(factor), skewed(lambda z: min(z, 0) ** 2), skewed(factor), covariance
 
 
-def problem_7_3():
-    params = shown_params("7.3", "omega", "alpha1", "gamma1", "beta1", "nu")
-    fit = ll.GJR(mean="zero", dist="t").filter(params, [1, -1])
+def problem_10_3():
+    params = shown_params("10.3", "omega", "alpha1", "gamma1", "beta1", "nu")
+    fit = ll.GJR(mean="zero", dist="t").filter(params, [1, -1] * 25)
     fall, flat, rise = fit.news_impact(np.array([-1.0, 0, 1]), 1)
-    ratios = [np.divide(*shown("7.3", name)) for name in ("alpha1", "gamma1")]
+    ratios = [np.divide(*shown("10.3", name)) for name in ("alpha1", "gamma1")]
     kurtosis = 3 + stats.t.stats(params["nu"], moments="k")
     return fall - flat, (fall - flat) / (rise - flat), *ratios, fit.persistence, kurtosis
 
 
-def problem_7_4():
+def problem_10_4():
     params = {"omega": -0.01, "alpha1": 0.15, "gamma1": -0.09, "beta1": 0.97}
-    fit = ll.EGARCH(mean="zero").filter(params, [1, -1])
+    fit = ll.EGARCH(mean="zero").filter(params, [1, -1] * 25)
     fall, flat, rise = np.log(fit.news_impact(np.array([-1.0, 0, 1]), 1))
     quantile = stats.t.ppf(0.01, 5) / stats.t.std(5)
     return fit.half_life, fall - flat, rise - flat, quantile, 2 * quantile

@@ -1,4 +1,4 @@
-"""The results of the problems on lessons 20 and 21, in the order of their solutions."""
+"""The results of the problems on GARCH(p,q) and inference."""
 
 import re
 
@@ -20,7 +20,7 @@ from scipy import optimize, signal, stats
 from statsmodels.tools import eval_measures
 
 
-def problem_20_1():
+def problem_9_3():
     def last_variance(squared_draws):
         squares, h = [1, 4], [1.5, 2]
         for z2 in squared_draws:
@@ -29,28 +29,28 @@ def problem_20_1():
         return h[-1]
 
     model, params = weights(0.05, [0.05, 0.1], [0.5, 0.3])
-    fit = model.filter(params, [1, -2])
+    fit = model.filter(params, [1, -2] * 25)
     ahead = [over_all_paths(last_variance, [0, 2], [0.5, 0.5], days) for days in (1, 2, 3)]
     roots = sorted(np.linalg.eigvals([[0.55, 0.4], [1, 0]]), reverse=True)
     return fit.unconditional_variance, *ahead, *roots, fit.half_life, half_life(fit.persistence)
 
 
-def problem_20_2():
+def problem_9_4():
     model, params = weights(0.1, [0.1], [0.5, 0.3])
     psi = np.asarray(model.arch_weights(params, 500))
     return *psi[:4], psi.sum()
 
 
-def problem_20_3():
+def problem_8_1():
     names = "omega", "alpha[1]", "beta[1]", "beta[2]"
-    omega, alpha, *betas = (shown("20.3", name)[0] for name in names)
+    omega, alpha, *betas = (shown("8.1", name)[0] for name in names)
     model, params = weights(omega, [alpha], betas)
-    fit = model.filter(params, [1, -2])
+    fit = model.filter(params, [1, -2] * 25)
     lives = fit.half_life, half_life(fit.persistence)
     return fit.persistence, 0.5 ** (1 / fit.half_life), *lives, fit.unconditional_variance
 
 
-def problem_20_4():
+def problem_8_2():
     y = np.random.default_rng(0).normal(size=300)
 
     def run(omega, alphas, betas):
@@ -66,21 +66,21 @@ def problem_20_4():
     return *found.x, 0.5 ** (1 / paper.half_life), paper.half_life
 
 
-def problem_20_5():
+def problem_8_3():
     names = "GARCH(1,1)", "GARCH(arch=2, garch=1)", "GARCH(arch=1, garch=2)", "GARCH(2,2)"
-    counts, logliks = np.array([shown("20.5", name) for name in names]).T
+    counts, logliks = np.array([shown("8.3", name) for name in names]).T
     aic, bic = eval_measures.aic(logliks, 5030, counts), eval_measures.bic(logliks, 5030, counts)
     return *(aic[1:] - aic[0]), *(bic[1:] - bic[0])
 
 
-def problem_20_6():
+def problem_8_4():
     def psi(alpha2):
         return signal.lfilter([0.15, alpha2], [1, -0.9], signal.unit_impulse(20))
 
     return psi(-0.08)[1], root(lambda alpha2: psi(alpha2).min(), -1, 0)
 
 
-def problem_21_1():
+def problem_28_1():
     draws = stats.t(6, scale=1 / stats.t.std(6))  # its kurtosis is 6
 
     def loglik(z):
@@ -91,7 +91,7 @@ def problem_21_1():
     return factor, 2 * stats.norm.sf(Z, scale=factor)
 
 
-def problem_21_2():
+def problem_28_2():
     def loglik(h, square=1.3):
         return 100 * stats.norm.logpdf(np.sqrt(square), scale=np.sqrt(h))
 
@@ -100,8 +100,8 @@ def problem_21_2():
     return wald, ratio, slope(loglik, 1) ** 2 / -curvature(lambda h: loglik(h, square=1), 1)
 
 
-def problem_21_3():
-    [output] = blocks("text", PROBLEMS["21.3"].statement)
+def problem_28_3():
+    [output] = blocks("text", PROBLEMS["28.3"].statement)
     alpha, beta, *entries = map(float, re.findall(r"-?\d+\.\d+", output))
     covariance, kappa = np.reshape(entries, (2, 2)) / 1e6, alpha + beta
     error = np.sqrt(np.ones(2) @ covariance @ np.ones(2))
@@ -110,13 +110,13 @@ def problem_21_3():
     return kappa, error, life, spread, *interval(life, spread), *ends
 
 
-def problem_21_4():
+def problem_28_4():
     statistic = 2 * (-1203.0 + 1204.6)
     # The statistic is the square of a normal estimate that is cut off at zero.
     return statistic, stats.norm.isf(0.05) ** 2, stats.chi2.sf(statistic, 1) / 2
 
 
-def problem_21_5():
+def problem_28_5():
     orders = np.array([[2, 1, 1, -1, -1, -2], [2, -1, 1, -2, 1, -1]])
     shared = 6 - np.maximum.outer(range(6), range(6))  # how many running sums hold both days
     return [scores @ shared @ scores / (6 * scores @ scores) for scores in orders]

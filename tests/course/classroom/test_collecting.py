@@ -1,20 +1,19 @@
-"""Class lists and downloads, as spreadsheets, browsers and learning platforms leave them."""
+"""Downloads, as browsers and learning platforms leave them."""
 
 import io
 import shutil
 import zipfile
 
 import nbformat
-import openpyxl
 import pytest
 from nbformat.v4 import new_notebook
 
 from lessons_lib.course import cli
 from lessons_lib.course.cells import CODE_STUB
 from lessons_lib.course.classroom import inbox as inboxes
-from lessons_lib.course.classroom.authors import author
+from lessons_lib.course.classroom.authors import Authors, Evidence
 from lessons_lib.course.classroom.collecting import collect
-from lessons_lib.course.classroom.roster import Student, read_class
+from lessons_lib.course.classroom.students import Student
 from lessons_lib.course.copying import lesson_files
 from lessons_lib.course.editions import make_edition
 from lessons_lib.course.grading import export_course
@@ -27,65 +26,10 @@ CLASS = [
     Student("12", "Ann Leeson"),
     Student("li", "李明"),
 ]
-LIST = "id,name,email\n007,Ann Lee,al@uni.example\nzo3,Zoë O'Neil,\n"
 LESSON = nbformat.read(lesson_files()[4], 4)
 BLANK = nbformat.writes(make_edition(LESSON, "coursework"))
 DONE = BLANK.replace(CODE_STUB, "return 1")
 PLACE = "04_garch/04_garch.ipynb"
-
-
-def workbook():
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in LIST.splitlines():
-        book.active.append(row.split(","))
-    book.save(file)
-    return file.getvalue()
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        LIST.encode("utf-8-sig"),
-        LIST.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
-        LIST.replace(",", "\t").encode("utf-16"),
-        f"sep=,\n\n{LIST.replace(',', ' , ')},,\n".encode(),
-        "First name,Last name,ID number,Group,Email address\n"
-        "Ann,Lee,007,A,al@uni.example\nZoë,O'Neil,ZO3\n".encode(),
-        workbook(),
-    ],
-    ids=["mark", "semicolons", "tabs", "spaces", "moodle", "xlsx"],
-)
-def test_a_class_list_reads_the_same_however_it_was_saved(tmp_path, content):
-    (path := tmp_path / "class").write_bytes(content)
-    assert read_class(path) == [ANN, ZOE]
-
-
-@pytest.mark.parametrize(
-    ("text", "ids"),
-    [('Student\n"Lee, Ann"\n../..\\x', ["lee-ann", "x"]), ("E-mail\nA.Lee@u.example", ["a.lee"])],
-)
-def test_without_ids_the_address_or_the_name_serves(tmp_path, text, ids):
-    (path := tmp_path / "class.csv").write_text(text, encoding="utf-8")
-    assert [student.id for student in read_class(path)] == ids
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("Ann Lee\nBob Ray", "must name the columns"),
-        ("name\nAnn Lee\n\nann lee", "rows 2 and 4 would both be 'ann-lee'"),
-        ("id,name\n,Ann", "row 2 has no id"),
-        ("id,name\n1,Lee, Ann", "row 2 has more cells"),
-        ("id\n", "lists 0 students"),
-        ("id\n" + "1\n" * 2001, "from 1 to 2,000"),
-        ("", "empty"),
-    ],
-    ids=range(7),
-)
-def test_a_faulty_class_list_is_refused_with_its_cause(tmp_path, text, words):
-    (path := tmp_path / "class.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(ValueError, match=f"class.csv: .*{words}"):
-        read_class(path)
 
 
 @pytest.mark.parametrize(
@@ -104,18 +48,42 @@ def test_a_faulty_class_list_is_refused_with_its_cause(tmp_path, text, words):
         ("04_garch (12).ipynb", None),
         ("Week 4_unknown_attempt_2027-01-04-12-00-00_x.ipynb", None),
         ("Joann Lee.ipynb", None),
+        ("week 12/04_garch.ipynb", None),
+        ("04_garch_12.ipynb", "12"),
+        ("12/Ann Lee_3_assignsubmission_file/x.ipynb", "007"),
+        ("zo3/Nobody Here_3_assignsubmission_file/x.ipynb", "zo3"),
+        ("zo3/hw_2027_01_05.ipynb", "zo3"),
+        ("Task 12_s_l_attempt_2027-01-04-12-00-00_Ann Lee.ipynb", "k9"),
+        ("Soren Laska/x.ipynb", "k9"),
+        ("Soeren Laska/x.ipynb", "k9"),
+        ("askasren_5_6_x.ipynb", "k9"),
+        ("Group B-Ann Leeson_3_assignsubmission_file/x.ipynb", "12"),
     ],
 )
 def test_a_path_names_its_author(path, student):
-    found = author(path, CLASS, "04_garch")
-    assert (found and found.id) == student
+    authors = Authors([*CLASS, Student("k9", "Søren Łaska", "", ("s_l",))])
+    if student:
+        assert authors.of(path, "04_garch").student.id == student
+    else:
+        with pytest.raises(ValueError, match="nobody in the class"):
+            authors.of(path, "04_garch")
+
+
+def test_the_notebooks_own_label_is_a_last_resort():
+    authors = Authors(CLASS)
+    assert authors.of("week 12/a1_arch_04.ipynb", "a1_arch", "04")[:2] == (CLASS[2], Evidence.HINT)
+    assert authors.of("final.ipynb", "a1_arch", "04")[:2] == (CLASS[2], Evidence.LABEL)
+    assert authors.of("a1_arch_04 Ann Lee.ipynb", "a1_arch", "04")[:2] == (ANN, Evidence.NAMED)
+    with pytest.raises(ValueError, match="Blackboard names its sender as 'T_x9'"):
+        authors.of("T_x9_attempt_2027-01-04-12-00-00_a1_arch_04.ipynb", "a1_arch", "04")
 
 
 def test_namesakes_need_their_ids():
-    twins = [ANN, Student("008", "Ann Lee")]
-    assert author("Ann Lee_008.ipynb", twins).id == "008"
+    twins = Authors([ANN, Student("008", "Ann Lee")])
+    assert twins.of("Ann Lee_008.ipynb").student.id == "008"
+    assert twins.of("leeann_008_5_x.ipynb", "a1_arch", "007").student.id == "008"
     with pytest.raises(ValueError, match="from 007 or 008"):
-        author("Ann Lee.ipynb", twins)
+        twins.of("Ann Lee.ipynb")
 
 
 @pytest.fixture(scope="module")
@@ -169,6 +137,9 @@ def test_each_file_is_placed_by_its_cells_or_listed_with_the_reason(marking, tmp
         "Ann Leeson/b.ipynb": DONE.replace("return 1", "return 2"),
         "li/cut.ipynb": DONE[:-50],
         "li/list.ipynb": "[]",
+        "li/deep.ipynb": "[" * 100_000,
+        "li/odd.ipynb": DONE.replace('"outputs": []', '"outputs": [1]'),
+        "index.html": "<html>",
         "li/scratch.ipynb": nbformat.writes(new_notebook()),
         "li/broken.zip": b"PK\x03\x04",
         "stranger/04_garch.ipynb": DONE,
@@ -179,22 +150,28 @@ def test_each_file_is_placed_by_its_cells_or_listed_with_the_reason(marking, tmp
     assert filed(marking) == [f"007/{PLACE}", f"zo3/{PLACE}"]
     assert nbformat.read(marking / "submitted" / "007" / PLACE, 4) == nbformat.reads(DONE, 4)
     reasons = {
-        "Ann Lee/untouched.ipynb": "no answers",
         "zo3.zip/notes.docx": "not a notebook",
         "Ann Leeson/a.ipynb": "another version",
         "Ann Leeson/b.ipynb": "another version",
         "li/cut.ipynb": "cut short",
         "li/list.ipynb": "not a notebook",
+        "li/deep.ipynb": "not a notebook",
+        "li/odd.ipynb": "not a notebook",
         "li/scratch.ipynb": "exercise cells of no notebook",
         "li/broken.zip": "cannot be read",
         "stranger/04_garch.ipynb": "names nobody",
     }
     assert result.unplaced.keys() == reasons.keys()
     assert all(words in result.unplaced[path] for path, words in reasons.items())
+    assert result.passed_over == {
+        "Ann Lee/again.ipynb": "it has the same work as 'Ann Lee/03_arch.ipynb.json'.",
+        "Ann Lee/untouched.ipynb": "it has no answers, and 'Ann Lee/03_arch.ipynb.json' has.",
+    }
+    assert result.receipts == ["index.html"]
     assert result.absent == {"04_garch": ["04", "12", "li"]}
 
 
-def test_a_filed_submission_is_never_replaced(marking, tmp_path):
+def test_a_filed_submission_stays_unless_the_new_one_is_known_to_be_later(marking, tmp_path):
     inbox = fill(tmp_path / "inbox", {"ann/x.ipynb": DONE, "loose.ipynb": DONE})
     first, again = collect(inbox, marking), collect(inbox, marking)
     assert (first.filed, again.filed) == (again.kept, [])
@@ -202,6 +179,56 @@ def test_a_filed_submission_is_never_replaced(marking, tmp_path):
     fill(inbox, {"ann/x.ipynb": DONE.replace("return 1", "return 2")})
     assert "filed already" in collect(inbox, marking).unplaced["ann/x.ipynb"]
     assert nbformat.read(first.filed[0], 4) == nbformat.reads(DONE, 4)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("leeann_5_70_x.ipynb", "leeann_LATE_5_102_x-1.ipynb"),
+        ("Ann Lee_5_assignsubmission_file/x.ipynb",) * 2,
+        ("T_al_attempt_2026-12-31-23-00-00_x.ipynb", "T_al_attempt_2027-01-01-09-00-00_a.ipynb"),
+        (
+            "5-9 - Ann Lee - Jan 5, 2027 105 PM/x.ipynb",
+            "5-9 - Ann Lee - Jan 5, 2027 1001 PM/x.ipynb",
+        ),
+    ],
+)
+def test_a_later_download_replaces_a_try_and_keeps_it(marking, tmp_path, first, second):
+    better = DONE.replace("return 1", "return 2")
+    early, late = fill(tmp_path / "early", {first: DONE}), fill(tmp_path / "late", {second: better})
+    results = [collect(inbox, marking, CLASS) for inbox in (early, late, early, late)]
+    assert [len(result.filed) for result in results] == [1, 1, 0, 0]
+    assert (list(results[2].passed_over), len(results[3].kept)) == ([first], 1)
+    assert nbformat.read(marking / "submitted" / "007" / PLACE, 4) == nbformat.reads(better, 4)
+    assert [nbformat.read(path, 4) for path in results[1].replaced] == [nbformat.reads(DONE, 4)]
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_a_file_of_doubtful_origin_never_keeps_out_a_students_own(marking, tmp_path, together):
+    other = DONE.replace("return 1", "return 2")
+    inbox = fill(tmp_path / "inbox", {"notes of li.ipynb": other})
+    if not together:
+        assert collect(inbox, marking, CLASS).guessed == {"notes of li.ipynb": "li"}
+    result = collect(fill(inbox, {"李明/x.ipynb": DONE}), marking, CLASS)
+    assert "does not clearly name its sender" in result.unplaced["notes of li.ipynb"]
+    assert nbformat.read(marking / "submitted" / "li" / PLACE, 4) == nbformat.reads(DONE, 4)
+
+
+def test_names_in_an_archive_that_does_not_declare_utf_8_are_read(marking, tmp_path):
+    content = zipped({"Zo__ O'Neil/x.ipynb": DONE}).replace(b"Zo__", "Zoë".encode())
+    collect(fill(tmp_path, {"a.zip": content}) / "a.zip", marking, CLASS)
+    assert filed(marking) == [f"zo3/{PLACE}"]
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_TOTAL", 3_000_000), ("MAX_FILES", 4)])
+def test_an_inbox_over_the_limit_is_refused_unread(marking, tmp_path, monkeypatch, limit, value):
+    monkeypatch.setattr(inboxes, limit, value)
+    monkeypatch.setattr(inboxes, "read_notebook", None)
+    inner = zipped({f"{number}.ipynb": " " * 1_000_000 for number in range(4)})
+    fill(tmp_path, {"a.zip": zipped({"ann/x.ipynb": DONE, "bob/x.zip": inner})})
+    with pytest.raises(ValueError, match=r"over the limit .* nothing was filed"):
+        collect(tmp_path / "a.zip", marking)
+    assert not (marking / "submitted").exists()
 
 
 def test_a_file_over_the_limit_is_not_read(marking, tmp_path, monkeypatch):

@@ -10,7 +10,9 @@ import pytest
 from course.helpers import LESSONS, code_cells, serving
 from playwright.sync_api import expect
 
+from lessons_lib.course.cells import is_explorer
 from lessons_lib.course.copying import lesson_files
+from lessons_lib.course.refresh import METADATA
 from lessons_lib.teaching import explorers as library
 
 BY_DEFAULT = "00,04"
@@ -88,7 +90,7 @@ def test_a_lesson_runs_and_a_control_changes_its_picture(lab, page, photograph, 
     assert "Not attempted yet" in str(outputs)
 
     explorers = [i for i, cell in enumerate(cells) if "Explorer: " in str(cell.get("outputs"))]
-    assert explorers
+    assert len(explorers) == sum(map(is_explorer, nbformat.read(path, 4).cells))
     for index in explorers:
         cell = scroll_to(page, index)
         picture = cell.locator("img.widget-image")
@@ -106,7 +108,7 @@ def test_a_lesson_runs_and_a_control_changes_its_picture(lab, page, photograph, 
         command(page, "apputils:change-theme", theme=f"JupyterLab {theme}")
         expect(page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {theme}")
         expect(page.locator("#jupyterlab-splash")).to_be_hidden(timeout=WAIT)
-        for name, index in {"explorer": explorers[0], "solution": fold}.items():
+        for name, index in {"explorer": [*explorers, 1][0], "solution": fold}.items():
             expect(scroll_to(page, index)).to_be_in_viewport()
             photograph(f"lab-{theme.lower()}-{path.name[:2]}-{name}")
     command(page, "notebook:shutdown-kernel")
@@ -119,7 +121,7 @@ def upload(page, cell, path):
 
 
 def write_returns(path, header, padding=0):
-    """Write 120 returns that are all positive, and so pass for prices. `padding` is in bytes."""
+    """Write 120 returns that are all positive, and so of no evident kind. `padding` is in bytes."""
     table = pd.DataFrame(np.random.default_rng(0).normal(0.3, 0.06, (120, 2)), columns=header)
     table.assign(remark="x" * (padding // 120)).to_csv(path, index=False)
     return table
@@ -131,8 +133,8 @@ def type_column(cell, text):
 
 
 def open_template(lab, home, page):
-    """Open lesson 19 with one model and no exercises, and run it as far as its explorer."""
-    lesson = nbformat.read(home / "mes leçons" / lesson_files()[19].name, 4)
+    """Open lesson 25 with one model and no exercises, and run it as far as its explorer."""
+    lesson = nbformat.read(home / "mes leçons" / lesson_files()[25].name, 4)
     code = code_cells(lesson)
     explorer = next(i for i, cell in enumerate(code) if "own_data()" in cell.source)
     save = next(i for i, cell in enumerate(code) if "save_tables" in cell.source)
@@ -147,7 +149,7 @@ def open_template(lab, home, page):
     return explorer
 
 
-def test_lesson_19_analyses_an_upload_as_its_controls_say(lab, home, page, photograph):
+def test_lesson_25_analyses_an_upload_as_its_controls_say(lab, home, page, photograph):
     explorer = open_template(lab, home, page)
     cell = scroll_to(page, explorer)
     column, holds = cell.get_by_label("column, if needed"), cell.get_by_label("your file holds")
@@ -156,8 +158,12 @@ def test_lesson_19_analyses_an_upload_as_its_controls_say(lab, home, page, photo
     write_returns(home / "large.csv", ["gold", "silver"], padding=11 * 2**20)
     upload(page, cell, home / "large.csv")
     expect(cell).to_contain_text("In use: large.csv (11.5 MB)", timeout=WAIT)
-    expect(cell).to_contain_text("Choose one by name or position", timeout=WAIT)
+    expect(cell).to_contain_text('in the box "column, if needed"', timeout=WAIT)
+    expect(cell.locator("img.widget-image")).to_be_hidden()
+    photograph("lab-upload-refused")
     type_column(cell, "silver")
+    expect(cell).to_contain_text("What does the file hold?", timeout=WAIT)
+    holds.select_option(label="prices")
     expect(cell).not_to_contain_text("could not be redrawn", timeout=WAIT)
 
     # The box forgets the last file's name, and takes a position.
@@ -166,7 +172,7 @@ def test_lesson_19_analyses_an_upload_as_its_controls_say(lab, home, page, photo
     expect(cell).to_contain_text("'bills' (0), 'bonds' (1). The table begins", timeout=WAIT)
     expect(column).to_have_value("")
     type_column(cell, "1")
-    expect(cell).not_to_contain_text("could not be redrawn", timeout=WAIT)
+    expect(cell).to_contain_text("What does the file hold?", timeout=WAIT)
     address = cell.locator("img.widget-image").get_attribute("src")
     holds.select_option(label="returns in per cent")
     await_frame(cell.locator("img.widget-image"), address)
@@ -194,7 +200,8 @@ def test_an_upload_over_the_servers_limit_gets_a_message(page, photograph, tmp_p
     limit = "--ServerApp.tornado_settings={'websocket_max_message_size': 1000000}"
     source = "from lessons_lib.teaching import explorers\n\nexplorers.own_data()"
     write_returns(tmp_path / "large.csv", ["Close", "Volume"], padding=2_000_000)
-    write_returns(tmp_path / "small.csv", ["Close", "Volume"])
+    prices = 100 + np.random.default_rng(0).normal(size=120).cumsum()
+    pd.Series(prices, name="Close").to_csv(tmp_path / "small.csv")
     start = [*LESSONS, "start", "mes leçons"]
     with serving(start, tmp_path, options=["--expose-app-in-browser", limit]) as lab:
         cell, picture = open_player(lab, tmp_path, page, "limit", source)
@@ -257,7 +264,12 @@ def run_second_cell(page):
 @pytest.mark.parametrize("name", [name for name in library.__all__ if name.endswith("_steps")])
 def test_a_step_through_plays_pauses_and_steps(lab, home, page, photograph, name):
     source = f"from lessons_lib.teaching import explorers\n\nshown = explorers.{name}()\nshown"
+    page.set_viewport_size({"width": 1280, "height": 720})
     cell, picture = open_player(lab, home, page, name, source, "shown.values['step']")
+    cell.locator(".lessons-explorer").evaluate("it => it.scrollIntoView({block: 'center'})")
+    expect(cell.locator(".lessons-explorer")).to_be_in_viewport(ratio=1)
+    labels = "icons => icons.map(icon => getComputedStyle(icon, '::after').content)"
+    assert cell.locator(".widget-play i:visible").evaluate_all(labels) == ['"play"', '"reset"']
     assert step_of(cell) == 0
     address, seen = picture.get_attribute("src"), {pixels(picture)}
     cell.locator("select").first.select_option(label="1 s a step")
@@ -322,22 +334,82 @@ def test_keys_on_an_explorers_menu_stay_in_the_menu(lab, home, page):
     command(page, "notebook:shutdown-kernel")
 
 
-def test_an_explorer_that_was_saved_shows_its_picture_after_a_restart(lab, home, page, photograph):
-    source = "from lessons_lib.teaching import explorers\n\nexplorers.population()"
-    open_player(lab, home, page, "saved", source)
-    command(page, "docmanager:save")
-    command(page, "notebook:shutdown-kernel")
-    page.goto(lab.url("lab/workspaces/reopened/tree/saved.ipynb"))
+POPULATION = "from lessons_lib.teaching import explorers\n\nexplorers.population()"
+
+
+def reopen(lab, page, name):
+    page.goto(lab.url(f"lab/workspaces/{name}-again/tree/{name}.ipynb"))
     page.wait_for_function(IDLE)
     cell = scroll_to(page, 0)
     expect(cell.locator(".jp-RenderedImage img")).to_be_visible(timeout=WAIT)
+    expect(cell).to_contain_text("Run this cell")
     expect(cell).not_to_contain_text("model not found")
+    return cell
+
+
+def test_an_explorer_says_run_this_cell_after_a_reload(lab, home, page, photograph):
+    open_player(lab, home, page, "saved", POPULATION)
+    command(page, "docmanager:save")
+    cell = reopen(lab, page, "saved")
     photograph("lab-reopened")
+    command(page, "docmanager:save")
+    assert len(nbformat.read(home / "mes leçons" / "saved.ipynb", 4).cells[0].outputs) == 1
+    command(page, "notebook:run-all-cells")
+    expect(cell.locator("img.widget-image")).to_be_visible(timeout=WAIT)
+    expect(cell).not_to_contain_text("Run this cell")
+    command(page, "notebook:shutdown-kernel")
+
+
+def test_an_explorer_says_run_this_cell_in_an_old_save(lab, home, page):
+    output = nbformat.v4.new_output("display_data", library.population()._repr_mimebundle_())
+    cell = nbformat.v4.new_code_cell(POPULATION, outputs=[output])
+    old = nbformat.v4.new_notebook(cells=[cell], metadata=METADATA)
+    nbformat.write(old, home / "mes leçons" / "old.ipynb")
+    reopen(lab, page, "old")
+    command(page, "notebook:shutdown-kernel")
+
+
+@pytest.mark.parametrize("end", ["restartKernel", "shutdown"])
+def test_an_explorer_says_run_this_cell_once_its_kernel_has_gone(lab, home, page, photograph, end):
+    cell, picture = open_player(lab, home, page, end, POPULATION)
+    notice = (
+        "getComputedStyle(document.querySelector('[data-lessons-explorer]'), '::before').content"
+    )
+    page.wait_for_function(
+        f"document.querySelector('[data-lessons-explorer]') && {notice} === 'none'"
+    )
+    session = "jupyterapp.shell.currentWidget.sessionContext"
+    page.evaluate(f"{session}.{end}()")
+    page.wait_for_function(f"{notice}.includes('Run this cell')", timeout=20_000)
+    expect(picture).to_be_hidden()
+    photograph(f"lab-{end}")
+    if end == "shutdown":
+        page.evaluate(f"void {session}.changeKernel({{name: 'python3'}})")
+    page.wait_for_function(IDLE)
+    assert "Run this cell" in page.evaluate(notice)
+    command(page, "notebook:run-all-cells")
+    expect(cell.locator("img.widget-image")).to_be_visible(timeout=WAIT)
+    command(page, "notebook:shutdown-kernel")
+
+
+def test_a_task_that_is_typed_in_is_saved_and_used(lab, home, page, photograph):
+    open_notebook(lab, page, lesson_files()[0], "task")
+    index = next(i for i, c in enumerate(page.evaluate(CELLS)) if "def annualise" in c["source"])
+    scroll_to(page, index).get_by_text("raise").click()
+    for key in ("End", "Shift+Home"):
+        page.keyboard.press(key)
+    page.keyboard.insert_text("return daily_volatility * 252**0.5")
+    command(page, "notebook:run-all-cells")
+    expect(scroll_to(page, index + 2)).to_contain_text("goes on with your annualise", timeout=WAIT)
+    photograph("lab-task")
+    module = home / "mes leçons" / "my_volatility.py"
+    assert "    return daily_volatility * 252**0.5" in module.read_text(encoding="utf-8")
+    module.unlink()
     command(page, "notebook:shutdown-kernel")
 
 
 def test_a_lessons_link_opens_the_manual(lab, page, photograph):
-    open_notebook(lab, page, lesson_files()[19], "manual")
+    open_notebook(lab, page, lesson_files()[25], "manual")
     index = next(i for i, c in enumerate(page.evaluate(CELLS)) if "](docs/reading" in c["source"])
     scroll_to(page, index).locator("a[href*='docs/reading']").first.click()
     expect(page.locator(".jp-MarkdownViewer h1")).to_contain_text("Reading", timeout=60_000)

@@ -12,7 +12,7 @@ import pytest
 from course.helpers import LESSONS, execute, links
 from nbformat.v4 import new_code_cell
 from nbgrader.api import Gradebook
-from release.history import released_copy
+from release.history import LESSON_COUNTS, git, released_copy
 
 from lessons_lib.course.cells import CODE_STUB, Role, role
 from lessons_lib.course.copying import companion_files, lesson_files
@@ -48,6 +48,9 @@ def answer_rightly(notebook):
 def answer_wrongly(notebook):
     answer_rightly(notebook)
     named(notebook, BOTCHED).source = named(notebook, BOTCHED).source.replace("ceil", "floor")
+    # The later tasks call this one, and must keep their marks.
+    step = named(notebook, "garch_step")
+    step.source = step.source.replace("e**2", "e")
 
 
 def leave_empty(notebook):
@@ -108,15 +111,13 @@ def test_the_release_has_the_companions_and_every_link_leads_somewhere(course):
         assert {one.name for one in book.assignments} == {path.stem for path in lesson_files()}
 
 
-def test_right_wrong_and_empty_submissions_get_full_partial_and_no_marks(course, tmp_path):
+def test_right_wrong_and_empty_submissions_get_full_partial_and_no_marks(course):
     blank = {"empty": leave_empty, "sly": tamper, "loud": show_every_value, "idle": skip_the_checks}
-    work = {"right": answer_rightly, "wrong": answer_wrongly, "former": answer_rightly, **blank}
-    handouts = {"former": released_copy(tmp_path, "coursework")}
+    work = {"right": answer_rightly, "wrong": answer_wrongly, **blank}
     (course.parent / "class.csv").write_text("\n".join(["id", *work]), encoding="utf-8")
     with zipfile.ZipFile(course.parent / "downloads.zip", "w") as archive:
         for student, do in work.items():
-            handout = handouts.get(student, course.parent / "handout")
-            notebook = nbformat.read(handout / f"{LESSON}.ipynb", 4)
+            notebook = nbformat.read(course.parent / "handout" / f"{LESSON}.ipynb", 4)
             do(notebook)
             archive.writestr(f"{student}_8812_{LESSON} (1).ipynb", nbformat.writes(notebook))
     follow("lessons collect", course)
@@ -139,11 +140,35 @@ def test_right_wrong_and_empty_submissions_get_full_partial_and_no_marks(course,
     assert {float(row["max_score"]) for row in rows} == {full}
     assert {row["student_id"]: float(row["score"]) for row in rows} == {
         "right": full,
-        "wrong": full - BY_TEST[f"{BOTCHED}_check"],
-        "former": full,
+        "wrong": full - BY_TEST[f"{BOTCHED}_check"] - BY_TEST["garch_step_check"],
         **dict.fromkeys(blank, 0),
     }
 
     follow("nbgrader generate_feedback", course)
     feedback = course / "feedback" / "wrong" / LESSON / f"{LESSON}.html"
     assert "One day short" in feedback.read_text(encoding="utf-8")
+
+
+def test_hand_ins_on_the_released_handouts_get_the_marks_that_they_offered(course, tmp_path):
+    offered = {}
+    for release in LESSON_COUNTS:
+        (tmp_path / release).mkdir()
+        handout = released_copy(tmp_path / release, "coursework", release)
+        notebook = nbformat.read(handout / f"{LESSON}.ipynb", 4)
+        original = nbformat.reads(git("show", f"{release}:notebooks/{LESSON}.ipynb"), 4)
+        for answer in (cell for cell in original.cells if role(cell) is Role.ANSWER):
+            named(notebook, answer.metadata.nbgrader.grade_id).source = answer.source
+        checks = [cell for cell in original.cells if role(cell) is Role.CHECK]
+        offered[release] = sum(cell.metadata.nbgrader.points for cell in checks)
+        (tmp_path / "inbox" / release).mkdir(parents=True)
+        nbformat.write(notebook, tmp_path / "inbox" / release / "mine.ipynb")
+    said = execute([*LESSONS, "collect", tmp_path / "inbox", course])
+    assert "Filed: 0." in said
+    assert said.count("--lessons-of 0.1.0") == 2
+
+    execute([*LESSONS, "export", "earlier", "--lessons-of", "0.1.0"], cwd=tmp_path)
+    follow("nbgrader generate_assignment", tmp_path / "earlier")
+    execute([*LESSONS, "collect", "inbox", "earlier"], cwd=tmp_path)
+    follow("nbgrader autograde", tmp_path / "earlier")
+    with Gradebook(f"sqlite:///{tmp_path / 'earlier' / 'gradebook.db'}") as book:
+        assert {one: book.find_submission(LESSON, one).score for one in offered} == offered

@@ -48,7 +48,7 @@ def site(tmp_path_factory):
     folder.mkdir()
     (folder / "notes.txt").write_text("mine", encoding="utf-8")
     env = {**ASCII_LOCALE, "CI": "true"}  # in which Sphinx prints as it does on Windows
-    printed = execute([*LESSONS, "site", folder, "--explorers", "00,11"], env=env)
+    printed = execute([*LESSONS, "site", folder, "--explorers", "00,13"], env=env)
     assert re.search(r"(?s)reading: 50%.*writing: 50%.*Explorer 4 of 4", printed)
     assert (folder / "notes.txt").read_text(encoding="utf-8") == "mine"
     return folder
@@ -138,7 +138,7 @@ def test_an_explorer_moves_by_mouse_and_keyboard_and_loads_only_what_it_needs(
     menu.select_option(label="euro in francs")
     frame_of(explorer, "4-0")
     photograph("site-moved")
-    assert len({url for url in asked if "l00-014" in url}) <= 15  # of 45
+    assert len({url for url in asked if "c00-014" in url}) <= 15  # of 45
 
     own = page.locator(".explorer").last  # the one that the lesson writes itself
     own.locator("input").press("End")
@@ -146,13 +146,13 @@ def test_an_explorer_moves_by_mouse_and_keyboard_and_loads_only_what_it_needs(
 
     # A frame holds what JupyterLab would show, but for its 64 colours.
     live = explorers.market_volatility().set(market="euro in francs", window=2)
-    frames = [io.BytesIO(live.png), site / "_frames" / "00-l00-014" / "4-0.webp"]
+    frames = [io.BytesIO(live.png), site / "_frames" / "00-c00-014" / "4-0.webp"]
     drawn, stored = (np.asarray(Image.open(one).convert("RGB"), dtype=float) for one in frames)
     assert np.abs(drawn - stored).max() < 40
 
 
 def test_a_step_through_plays_pauses_and_steps(site, page):
-    visit(page, site / "11_kalman_filter.html")
+    visit(page, site / "13_kalman_filter.html")
     explorer = page.locator(".explorer").first
     explorer.get_by_label("pace").select_option(label="1 s a step")
     explorer.get_by_role("button", name="play").click()
@@ -193,7 +193,7 @@ def test_on_a_phone_no_page_is_too_wide_and_a_long_equation_says_that_it_scrolls
 
 
 def test_the_lessons_are_in_parts_and_lead_to_the_manual(site, page):
-    visit(page, site / "19_your_own_data.html")
+    visit(page, site / "25_your_own_data.html")
     captions = page.locator(".bd-links p.caption").all_inner_texts()
     assert captions == [*in_parts(copying.lesson_files()), "Revision", "Manual", "Reference"]
     page.locator("article a:has-text('docs/reading.md')").click()
@@ -218,6 +218,9 @@ def test_the_reference_has_every_public_name_with_its_example(site):
     names = [f"{module.__name__}.{name}" for module in (ll, plots) for name in module.__all__]
     assert [name for name in names if f'{name}"' not in text] == []
     assert text.count('class="rubric">Examples') >= len(names)
+    models = (site / "reference" / "models.html").read_text(encoding="utf-8")
+    for inherited in ("Fit.std_errors", "Model.run", "GARCH.half_life", "GARCH.step"):
+        assert f'id="lessons_lib.{inherited}"' in models
 
 
 def test_a_reader_can_search_and_turn_the_page(site, page):
@@ -233,11 +236,11 @@ def test_it_follows_the_readers_theme(site, page, photograph, theme):
     views = {
         "front": ("index", "article h1"),
         "maths": ("04_garch", "article div.math"),
-        "explorer": ("11_kalman_filter", ".explorer-note"),
-        "aligned": ("11_kalman_filter", "article div.math >> nth=-1"),
-        "table": ("07_asymmetry_and_fat_tails", "article table"),
+        "explorer": ("13_kalman_filter", ".explorer-note"),
+        "aligned": ("13_kalman_filter", "article div.math >> nth=-1"),
+        "table": ("10_asymmetry_and_fat_tails", "article table"),
         "solution": ("04_garch", "details:not(.hide):has(pre)"),
-        "reference": ("reference/garch", "[id='lessons_lib.GARCH']"),
+        "reference": ("reference/models", "[id='lessons_lib.GARCH']"),
     }
     for name, (file, selector) in views.items():
         visit(page, site / f"{file}.html")

@@ -54,7 +54,7 @@ def test_a_deck_has_its_lessons_matter_and_no_slide_overflows(decks, page, path)
     assert [tag for tag in re.findall(r"\\tag\{.*?\}", taught) if tag not in source] == []
     cells = [cell for cell in code_cells(lesson) if role(cell) is Role.LESSON]
     assert page.locator("section.explorer img").count() == sum(map(is_explorer, cells))
-    assert "Predict first." in " ".join(bodies)
+    assert ("Predict first." in " ".join(bodies)) == any(map(is_explorer, cells))
     notes = page.locator("aside.notes").all_text_contents()
     assert len(" ".join(notes).split()) > 0.5 * len(taught.split())
 
@@ -69,4 +69,4 @@ def test_a_lecturer_opens_a_deck_turns_a_slide_and_reads_the_notes(decks, page, 
     with page.expect_popup() as window:
         page.keyboard.press("s")
     notes = window.value.locator(".speaker-controls-notes")
-    expect(notes).to_contain_text("half close your eyes", timeout=60_000)
+    expect(notes).to_contain_text("twenty separate estimates", timeout=60_000)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from lessons_lib.estimation.inference.bridges import bridges_pvalue
-from lessons_lib.estimation.inference.chi_bar import free_chances, mixture_pvalue
+from lessons_lib.stats.chi_bar import free_chances, mixture_pvalue
+from lessons_lib.stats.stability import cramer_von_mises_pvalue
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
@@ -34,7 +34,7 @@ def test_independent_estimates_have_binomial_weights(count):
 )
 def test_hansens_critical_values(df, printed):
     # His are approximate: by the series below, the first is 0.461.
-    exact = optimize.brentq(lambda x: bridges_pvalue(x, df) - 0.05, 0.1, 3)
+    exact = optimize.brentq(lambda x: cramer_von_mises_pvalue(x, df) - 0.05, 0.1, 3)
     assert exact == pytest.approx(printed, abs=0.011)
 
 
@@ -43,12 +43,16 @@ def test_one_and_two_bridges_match_their_series(x):
     j = np.arange(50)
     q = (4 * j + 1) ** 2 / (16 * x)
     terms = special.binom(j - 0.5, j) * np.sqrt(4 * j + 1) * np.exp(-q) * special.kv(0.25, q)
-    assert bridges_pvalue(x, 1) == pytest.approx(1 - terms.sum() / np.pi / x**0.5, abs=1e-12)
-    assert bridges_pvalue(x, 2) == pytest.approx(special.kolmogorov(np.pi * x**0.5 / 2), abs=1e-12)
+    assert cramer_von_mises_pvalue(x, 1) == pytest.approx(
+        1 - terms.sum() / np.pi / x**0.5, abs=1e-12
+    )
+    assert cramer_von_mises_pvalue(x, 2) == pytest.approx(
+        special.kolmogorov(np.pi * x**0.5 / 2), abs=1e-12
+    )
 
 
 @pytest.mark.parametrize("df", [3, 65])
 def test_each_bridge_adds_a_sixth_to_the_mean(df):
-    mean = integrate.quad(bridges_pvalue, 0, 25, args=(df,), epsabs=1e-7)[0]
+    mean = integrate.quad(cramer_von_mises_pvalue, 0, 25, args=(df,), epsabs=1e-7)[0]
     assert mean == pytest.approx(df / 6, abs=1e-6)
-    assert bridges_pvalue(1e4, df) == 0
+    assert cramer_von_mises_pvalue(1e4, df) == 0

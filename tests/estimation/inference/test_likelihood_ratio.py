@@ -44,7 +44,7 @@ class Square(ll.Recursion):
     ids=lambda value: getattr(value, "name", ""),
 )
 def test_it_finds_the_restrictions_and_their_law(sp500, smaller, larger, null, weights):
-    x = ll.calendar(sp500.index, "weekday") if larger.x_columns else None
+    x = ll.calendar(sp500.index, "weekday") if larger.traits.regressors else None
     fits = ll.fit_all([smaller, larger], sp500, x=x)
     test = ll.lr_test(*fits, kind="hessian")
     statistic = 2 * (fits[1].loglik - fits[0].loglik)
@@ -109,7 +109,7 @@ def test_the_notes_say_where_no_law_holds_and_whose_they_are(sp500):
     constant, garch, gjr = (
         m.fit(sp500) for m in (ll.ARCH(fixed={"alpha1": 0}), ll.GARCH(), ll.GJR())
     )
-    assert "arch_lm" in ll.lr_test(constant, garch).notes[0]
+    assert "beta1 would not be identified" in ll.lr_test(constant, garch).notes[0]
     assert ll.lr_test(garch, gjr).notes == [f"GJR(1,1): {note}" for note in gjr.notes] != []
     assert "not under test (alpha1 = 0)" in ll.lr_test(gjr, ll.GJR(dist="t").fit(sp500)).notes[0]
 

@@ -36,7 +36,7 @@ def rejected(tests):
 
 @both_draws
 def test_the_robust_tests_keep_their_size_where_the_textbook_one_loses_it(dist):
-    pairs = [(fit, ll.GJR().fit(fit.sample.values)) for fit in garch_fits(dist)[:200]]
+    pairs = [(fit, ll.GJR().fit(fit.sample.y)) for fit in garch_fits(dist)[:200]]
     ratios = [ll.lr_test(*pair) for pair in pairs]
     assert is_plausible(rejected(ratios))
     assert is_plausible(rejected(ll.wald_test(larger, {"gamma1": 0}) for _, larger in pairs))
@@ -59,7 +59,7 @@ def test_on_two_bounds_the_mixture_has_the_right_size(dist):
 
 def test_the_normal_against_the_t_has_the_right_size_and_power():
     def tests(fits):
-        return (ll.lr_test(fit, ll.GARCH(dist="t").fit(fit.sample.values)) for fit in fits)
+        return (ll.lr_test(fit, ll.GARCH(dist="t").fit(fit.sample.y)) for fit in fits)
 
     assert is_plausible(rejected(tests(garch_fits("normal")[:120])))
     assert rejected(tests(garch_fits("t")[:10])).all()

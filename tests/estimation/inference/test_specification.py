@@ -90,7 +90,8 @@ def test_at_given_parameters_it_is_close_to_arch_lm(sp500):
 def test_li_mak_takes_regressors_and_passes_on_the_notes(sp500):
     fit = ll.GJR(variance_x="friday").fit(sp500, x=ll.calendar(sp500.index, "weekday"))
     assert ll.li_mak(fit).notes == fit.notes != []
-    assert "hidden" in ll.li_mak(ll.SV(likelihood="exact").fit(sp500[:400])).notes[0]
+    kalman, exact = (ll.SV(likelihood=kind).fit(sp500[:400]) for kind in ("kalman", "exact"))
+    assert ll.li_mak(kalman).statistic == pytest.approx(ll.li_mak(exact).statistic)
 
 
 def test_a_lag_that_the_parameters_imitate_exactly_does_not_count():
@@ -107,7 +108,6 @@ def test_bad_input_is_refused(dem_gbp):
         (lambda: ll.li_mak(fit.std_resid), "takes a fit"),
         (lambda: ll.li_mak(fit, 0), "whole number"),
         (lambda: ll.li_mak(fit, 1000), "too many"),
-        (lambda: ll.li_mak(ll.SV().fit(dem_gbp)), "likelihood='exact'"),
         (lambda: ll.li_mak(ll.EWMA().fit([1.0, -1.0] * 50)), "constant"),
         (lambda: ll.nyblom(ll.GARCH().filter(fit.params, dem_gbp)), "needs estimates"),
     ]:

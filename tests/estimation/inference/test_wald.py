@@ -7,6 +7,7 @@ from own_parts import NAGARCH
 from scipy import stats
 
 import lessons_lib as ll
+from lessons_lib.stats.identification import evidence
 
 
 def has_note(test, words):
@@ -71,9 +72,9 @@ def test_gamma_is_interior_unless_alpha_is_zero(dem_gbp, sp500):
         fit = model.fit(sp500)
         test = ll.wald_test(fit, {"gamma1": 0})
         assert test.weights == {0: 0.5, 1: 0.5}
-        assert has_note(test, "arch_lm")
+        assert test.pvalue >= evidence(fit)[0].pvalue
         assert set(fit.notes) <= set(test.notes)
-        assert not has_note(ll.wald_test(fit, {"mu": 0}), "unidentified")
+        assert not has_note(ll.wald_test(fit, {"mu": 0}), "identified")
 
 
 def test_a_persistence_of_one_is_a_bound_too(dem_gbp):
@@ -84,19 +85,22 @@ def test_a_persistence_of_one_is_a_bound_too(dem_gbp):
 @pytest.mark.parametrize(
     ("model", "null", "words"),
     [
-        (ll.GARCH(), {"alpha1": 0}, "arch_lm"),
-        (ll.GARCH(), {"alpha1": 0, "beta1": 0}, "arch_lm"),
-        (ll.EGARCH(), {"alpha1": 0, "gamma1": 0}, "arch_lm"),
-        (NAGARCH(), {"alpha": 0}, "arch_lm"),
-        (ll.GARCH(2, 2), {"alpha2": 0, "beta2": 0}, "cannot identify"),
-        (ll.GARCH(ar_lags=1, ma_lags=1), {"ar1": 0, "ma1": 0}, "cannot identify mu, ar1, ma1."),
-        (ll.ARCH(in_mean="variance"), {"alpha1": 0}, "cannot identify mu, in_mean."),
+        (ll.GARCH(), {"alpha1": 0}, "cautious test"),
+        (ll.GARCH(), {"alpha1": 0, "beta1": 0}, "cautious test"),
+        (ll.EGARCH(), {"alpha1": 0, "gamma1": 0}, "cautious test"),
+        (NAGARCH(), {"alpha": 0}, "cautious test"),
+        (ll.GARCH(2, 2), {"alpha2": 0, "beta2": 0}, "beta2 would not be identified"),
+        (ll.GARCH(ar_lags=1, ma_lags=1), {"ar1": 0, "ma1": 0}, "ma1 would not be identified"),
+        (ll.ARCH(in_mean="variance"), {"alpha1": 0}, "in_mean would not be identified"),
     ],
 )
-def test_a_null_that_leaves_a_parameter_unidentified_gets_a_note(sp500, model, null, words):
-    test = ll.wald_test(model.fit(sp500), null)
+def test_a_null_that_leaves_a_parameter_unidentified_gets_a_cautious_p_value(
+    sp500, model, null, words
+):
+    fit = model.fit(sp500)
+    test = ll.wald_test(fit, null)
     assert words in test.notes[0]
-    assert "simulate" in test.notes[0]
+    assert test.pvalue >= evidence(fit)[-1].pvalue
 
 
 @pytest.mark.parametrize(
@@ -157,6 +161,19 @@ def test_a_fits_p_values_are_those_of_the_wald_test(sp500, model, undefined):
         assert pvalue == ll.wald_test(fit, {name: 0}, kind="hessian").pvalue
 
 
-def test_a_fits_p_values_name_the_one_that_has_no_law(dem_gbp):
-    (note,) = ll.GARCH().fit(dem_gbp).pvalues().attrs["notes"]
-    assert note.startswith("alpha1 = 0: Under this null beta1")
+def test_scores_that_are_collinear_under_the_null_give_no_p_value(sp500):
+    class Twice(ll.Recursion):  # under the null, `level` and `weight` only make one constant
+        variance_parameters = (
+            ll.Parameter("level", lower=0, strict=True, unit=2),
+            ll.Parameter("news", lower=0),
+            ll.Parameter("weight", lower=0, upper=1),
+        )
+        guess = (0.05, 0.1, 0.85)
+
+        @staticmethod
+        def step(e, h, level, news, weight):
+            return level + news * e**2 + weight * h
+
+    test = ll.wald_test(Twice().fit(sp500), {"news": 0})
+    assert np.isnan(test.pvalue)
+    assert "cannot identify level, weight" in test.notes[0]

@@ -1,4 +1,4 @@
-"""The assignments that count. Each turns a student's own dice into data, questions and answers."""
+"""The assignments that count. Each gives a student their own data, questions and answers."""
 
 from lessons_lib.course.classroom.assignments import arch, garch, genetic, kalman
 
@@ -7,4 +7,10 @@ ASSIGNMENTS = {
     "a2_garch": garch.paper,
     "a3_genetic": genetic.paper,
     "a4_kalman": kalman.paper,
+}
+REREAD = {
+    "a1_arch": arch.REREAD,
+    "a2_garch": garch.REREAD,
+    "a3_genetic": genetic.REREAD,
+    "a4_kalman": kalman.REREAD,
 }

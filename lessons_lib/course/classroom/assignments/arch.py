@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import ndtr
 
-from lessons_lib.course.classroom.assignments.paper import Dice, Paper, Question
-from lessons_lib.diagnostics.autoregression import ar_residuals
-from lessons_lib.diagnostics.residual_tests import arch_lm, ljung_box
-from lessons_lib.series.arrays import Floats
+from lessons_lib.course.classroom.assignments.paper import Paper, Question, RandomStream
+from lessons_lib.data.arrays import Floats
+from lessons_lib.stats.autoregression import ar_residuals
+from lessons_lib.stats.residual_tests import arch_lm, ljung_box
 
 DAYS = 1000
 OPENING = rf"""A colleague says that this share's risk is the same on every day. You have
@@ -14,17 +14,28 @@ OPENING = rf"""A colleague says that this share's risk is the same on every day.
 she is right, and what that means for tomorrow. You need lessons 01 to 03.
 
 Throughout, $y_t = 100\ln(P_t/P_{{t-1}})$ are the {DAYS:,} log returns in per cent."""
+# For each question, the lesson to read again and its topic.
+REREAD = [
+    ("01_returns", "returns and their volatility"),
+    ("02_testing_for_arch", "the mean equation"),
+    ("02_testing_for_arch", "the Ljung-Box test"),
+    ("02_testing_for_arch", "the ARCH-LM test"),
+    ("03_arch", "the kurtosis of ARCH"),
+    ("03_arch", "the variance equation"),
+    ("03_arch", "the distribution of a shock, given its past"),
+    ("03_arch", "the expected square of a shock"),
+]
 
 
-def paper(dice: Dice) -> Paper:
+def paper(rng: RandomStream) -> Paper:
     """Draw prices whose returns are an AR(1) with ARCH(2) shocks."""
-    prices = _prices(dice)
+    prices = _prices(rng)
     y = 100 * np.diff(np.log(prices))
     e = np.asarray(ar_residuals(y, 1))
     slope, constant = np.polyfit(y[:-1], y[1:], 1)
-    box_lags, lm_lags, days = dice.whole(5, 15), dice.whole(2, 6), dice.whole(2, 4)
-    omega, first, second = dice.between(0.4, 1.6), dice.between(0.2, 0.45), dice.between(0.1, 0.3)
-    loss = dice.between(1, 2, 2)
+    box_lags, lm_lags, days = rng.whole(5, 15), rng.whole(2, 6), rng.whole(2, 4)
+    omega, first, second = rng.between(0.4, 1.6), rng.between(0.2, 0.45), rng.between(0.1, 0.3)
+    loss = rng.between(1, 2, 2)
 
     squares = [e[-2] ** 2, e[-1] ** 2]
     for _ in range(days):  # a square that is still to come is replaced by its forecast
@@ -55,13 +66,13 @@ def paper(dice: Dice) -> Paper:
         ),
         Question(
             "Compute the residuals' kurtosis (1.2), with plain means above and below the line. "
-            r"Which $\alpha$ would give an ARCH(1) with normal draws just that kurtosis? Solve "
-            "(3.6).",
+            r"Which $\alpha$ would give an ARCH(1) with normal $z_t$ just that kurtosis? Solve "
+            "(3.7).",
             np.sqrt((kurtosis - 3) / (3 * kurtosis - 3)), "0.0002",
         ),
         Question(
             rf"The risk desk uses the ARCH(2) model $h_t = {omega} + {first}\,e_{{t-1}}^2 + "
-            rf"{second}\,e_{{t-2}}^2$, with normal draws. What is its variance for the day after "
+            rf"{second}\,e_{{t-2}}^2$, with normal $z_t$. What is its variance for the day after "
             "the last price?",
             tomorrow, "0.05%",
         ),
@@ -83,13 +94,13 @@ def _kurtosis(e: Floats) -> float:
     return float(np.mean(e**4) / np.mean(e**2) ** 2)
 
 
-def _prices(dice: Dice) -> Floats:
+def _prices(rng: RandomStream) -> Floats:
     while True:
-        omega, slope = dice.between(0.4, 1.6), dice.between(0.05, 0.35)
-        first, second = dice.between(0.15, 0.4), dice.between(0.1, 0.25)
+        omega, slope = rng.between(0.4, 1.6), rng.between(0.05, 0.35)
+        first, second = rng.between(0.15, 0.4), rng.between(0.1, 0.25)
         y, e = [0.0], [0.0, 0.0]
-        for z in dice.normal(DAYS):
+        for z in rng.normal(DAYS):
             e.append(z * np.sqrt(omega + first * e[-1] ** 2 + second * e[-2] ** 2))
             y.append(0.02 + slope * y[-1] + e[-1])
         if _kurtosis(np.array(e)) > 3.3:  # or no ARCH(1) might have it
-            return np.asarray((dice.between(40, 160) * np.exp(np.cumsum(y) / 100)).round(4))
+            return np.asarray((rng.between(40, 160) * np.exp(np.cumsum(y) / 100)).round(4))

@@ -1,29 +1,40 @@
-"""GARCH by maximum likelihood, and its long run: lessons 04 to 06."""
+"""GARCH by maximum likelihood, and its long run: lessons 04 to 07."""
 
 import numpy as np
 
-from lessons_lib.course.classroom.assignments.paper import Dice, Paper, Question
-from lessons_lib.estimation.fit import Fit
-from lessons_lib.garch.variances.garch import GARCH
-from lessons_lib.series.arrays import Floats
+from lessons_lib.course.classroom.assignments.paper import Paper, Question, RandomStream
+from lessons_lib.data.arrays import Floats
+from lessons_lib.models.fit import Fit
+from lessons_lib.models.garch import GARCH
 
 DAYS = 2000
 MODEL = GARCH(mean="zero")
 OPENING = rf"""You hold {DAYS:,} daily returns of one market in `y`, in per cent and oldest first.
 They are simulated. How long do its storms last, and how risky are the coming weeks? You need
-lessons 04 to 06.
+lessons 04 to 07.
 
-The mean is known to be zero, so $e_t = y_t$. The model is GARCH(1,1) with normal draws. Before the
+The mean is known to be zero, so $e_t = y_t$. The model is GARCH(1,1) with normal $z_t$. Before the
 first day, the squared shock and the variance both equal the mean of all the $y_t^2$, so that
 $h_1 = \omega + (\alpha + \beta)\,\overline{{y^2}}$. The log-likelihood is the sum of (6.1) over all
 the days, with its $\ln 2\pi$."""
+# For each question, the lesson to read again and its topic.
+REREAD = [
+    ("04_garch", "the variance recursion"),
+    ("06_maximum_likelihood", "the log-likelihood"),
+    ("07_newton_and_standard_errors", "the score"),
+    ("07_newton_and_standard_errors", "Newton's method"),
+    ("07_newton_and_standard_errors", "Newton's method"),
+    ("05_unconditional_variance", "the unconditional variance"),
+    ("05_unconditional_variance", "the half-life"),
+    ("05_unconditional_variance", "the risk of a whole month"),
+]
 
 
-def paper(dice: Dice) -> Paper:
+def paper(rng: RandomStream) -> Paper:
     """Draw GARCH(1,1) returns whose estimates are well inside their limits."""
-    y, fit = _market(dice)
-    omega, alpha, beta = dice.between(0.1, 0.3), dice.between(0.15, 0.22), dice.between(0.6, 0.72)
-    guess, days = {"omega": omega, "alpha1": alpha, "beta1": beta}, dice.whole(10, 30)
+    y, fit = _market(rng)
+    omega, alpha, beta = rng.between(0.1, 0.3), rng.between(0.15, 0.22), rng.between(0.6, 0.72)
+    guess, days = {"omega": omega, "alpha1": alpha, "beta1": beta}, rng.whole(10, 30)
     above, below = (MODEL.loglik({**guess, "alpha1": alpha + step}, y) for step in (1e-5, -1e-5))
     questions = [
         Question(
@@ -61,12 +72,12 @@ def paper(dice: Dice) -> Paper:
     return Paper("Assignment 2: GARCH and its long run", OPENING, "y", y, questions)
 
 
-def _market(dice: Dice) -> tuple[Floats, Fit]:
+def _market(rng: RandomStream) -> tuple[Floats, Fit]:
     while True:
-        alpha, persistence = dice.between(0.06, 0.16), dice.between(0.92, 0.98)
-        h = usual = dice.between(0.6, 3)
+        alpha, persistence = rng.between(0.06, 0.16), rng.between(0.92, 0.98)
+        h = usual = rng.between(0.6, 3)
         shocks = []
-        for z in dice.normal(DAYS):
+        for z in rng.normal(DAYS):
             shocks.append(z * np.sqrt(h))
             h = (1 - persistence) * usual + alpha * shocks[-1] ** 2 + (persistence - alpha) * h
         y = np.round(shocks, 4)

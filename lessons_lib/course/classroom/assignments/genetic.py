@@ -1,12 +1,12 @@
-"""A genetic algorithm, on a likelihood with many hills: lesson 08."""
+"""A genetic algorithm, on a likelihood with many hills: lessons 11 and 12."""
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, minimize
 
-from lessons_lib.course.classroom.assignments.paper import Dice, Paper, Question
+from lessons_lib.course.classroom.assignments.paper import Paper, Question, RandomStream
+from lessons_lib.data.arrays import Floats
 from lessons_lib.runtime.arithmetic import LOG_2PI
-from lessons_lib.series.arrays import Floats
 
 TIMES = np.arange(-200, 201)
 LOW, HIGH = np.array([10, -1.5, -1.5]), np.array([40, 1.5, 1.5])
@@ -21,24 +21,35 @@ $$
 The period $P$ is between 10 and 40 days, and $A$ and $B$ are between −1.5 and 1.5. A wrong period
 falls in and out of step with the true one, so the log-likelihood (the sum of (6.1), with its
 $\ln 2\pi$) has dozens of hills. Newton's method climbs whichever is nearest. This is work for
-lesson 08.
+lessons 11 and 12.
 
 A chromosome has three genes of seven bits, for $P$, $A$ and $B$ in that order. They are decoded by
-(8.1), with the **least** significant bit first. Here is a population of six, numbered from 1:
+(11.1), with the **least** significant bit first. Here is a population of six, numbered from 1:
 
 ```python
 population = [
 {population}
 ]
 ```"""
+# For each question, the lesson to read again and its topic.
+REREAD = [
+    ("11_genetic_algorithms", "decoding a string of bits"),
+    ("11_genetic_algorithms", "decoding a string of bits"),
+    ("12_garch_by_ga", "selection by roulette"),
+    ("12_garch_by_ga", "selection by tournament"),
+    ("11_genetic_algorithms", "crossover and mutation"),
+    ("12_garch_by_ga", "the whole loop, and real genes"),
+    ("12_garch_by_ga", "the whole loop, and real genes"),
+    ("12_garch_by_ga", "the whole loop, and real genes"),
+]
 
 
-def paper(dice: Dice) -> Paper:
+def paper(rng: RandomStream) -> Paper:
     """Draw returns with a cycle in their variance, and a small population."""
-    usual, period = dice.between(0.5, 3, 2), dice.between(12, 36)
-    size, angle = dice.between(0.8, 1.15), dice.between(0, 2 * np.pi)
+    usual, period = rng.between(0.5, 3, 2), rng.between(12, 36)
+    size, angle = rng.between(0.8, 1.15), rng.between(0, 2 * np.pi)
     truth = np.array([period, size * np.cos(angle), size * np.sin(angle)])
-    y = (np.sqrt(_variances(truth, usual)) * dice.normal(len(TIMES))).round(4)
+    y = (np.sqrt(_variances(truth, usual)) * rng.normal(len(TIMES))).round(4)
 
     def loglik(point: Floats) -> float:
         h = _variances(point, usual)
@@ -47,10 +58,10 @@ def paper(dice: Dice) -> Paper:
     def depth(point: Floats) -> float:
         return -loglik(point)
 
-    bits = (dice.uniform(6 * 21) < 0.5).reshape(6, 21)
+    bits = (rng.uniform(6 * 21) < 0.5).reshape(6, 21)
     values = np.array([loglik(_decoded(row)) for row in bits])
-    temperature, cut = dice.whole(30, 80), dice.whole(3, 18)
-    flips = dice.whole(1, 10), dice.whole(11, 21)
+    temperature, cut = rng.whole(30, 80), rng.whole(3, 18)
+    flips = rng.whole(1, 10), rng.whole(11, 21)
     slices = np.exp((values - values.max()) / temperature)
     child = np.append(bits[1, :cut], bits[4, cut:]) ^ np.isin(np.arange(1, 22), flips)
     # The truth is on the highest hill, by dozens of points.
@@ -59,7 +70,7 @@ def paper(dice: Dice) -> Paper:
         Question("Which period does chromosome 1 stand for?", _decoded(bits[0])[0], "0.001"),
         Question("What is the log-likelihood of chromosome 1?", values[0], "0.01"),
         Question(
-            rf"On a roulette wheel (8.2) with the temperature $\tau = {temperature}$, what is the "
+            rf"On a roulette wheel (12.2) with the temperature $\tau = {temperature}$, what is the "
             "chance, in per cent, that one spin picks the fittest of the six?",
             100 * slices.max() / slices.sum(), "0.01",
         ),

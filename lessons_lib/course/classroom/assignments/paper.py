@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 
 
 class Question(NamedTuple):
@@ -19,7 +19,7 @@ class Question(NamedTuple):
         In Markdown. It states every convention on which the answer depends.
     right : float
     within : str
-        The tolerance as the student reads it, such as "0.01" or "0.5%".
+        The tolerance: a distance such as "0.01", or a share of the right answer such as "0.5%".
     points : int
     """
 
@@ -35,6 +35,14 @@ class Question(NamedTuple):
             return float(self.within[:-1]) / 100 * abs(self.right)
         return float(self.within)
 
+    @property
+    def terms(self) -> str:
+        """The tolerance in words. They avoid "%", which could also mean percentage points."""
+        if self.within.endswith("%"):
+            share = float(self.within[:-1]) / 100
+            return f"between {1 - share:g} and {1 + share:g} times the right number"
+        return f"that differs from the right number by at most {self.within}"
+
 
 class Paper(NamedTuple):
     """One student's assignment. The data have four decimals, as in the notebook."""
@@ -46,12 +54,12 @@ class Paper(NamedTuple):
     questions: list[Question]
 
 
-class Dice:
+class RandomStream:
     """Random numbers from a hash of some words. NumPy's own may change with its version.
 
     Examples
     --------
-    >>> Dice("secret", "ann").between(0, 1) == Dice("secret", "ann").between(0, 1)
+    >>> RandomStream("secret", "ann").between(0, 1) == RandomStream("secret", "ann").between(0, 1)
     True
     """
 

@@ -1,4 +1,4 @@
-"""Lesson 08's binary genetic algorithm, with a record of who came from where."""
+"""Lesson 12's binary genetic algorithm, with a record of who came from where."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lessons_lib.series.arrays import Floats
+from lessons_lib.data.arrays import Floats
 
 Whole: TypeAlias = NDArray[np.int64]
 
@@ -33,7 +33,7 @@ class Generation(NamedTuple):
 
 def decode(bits: Whole) -> Floats:
     """Turn each row into alpha, from 0 to 0.6, and beta, from 0 to whatever alpha has left."""
-    shares = bits.reshape(-1, 2, BITS) @ 2 ** np.arange(BITS) / (2**BITS - 1)
+    shares = bits.reshape(-1, 2, BITS) @ 2 ** np.arange(BITS)[::-1] / (2**BITS - 1)
     alpha = 0.6 * shares[:, 0]
     return np.column_stack([alpha, (1 - alpha) * shares[:, 1]])
 

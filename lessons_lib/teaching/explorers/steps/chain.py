@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lessons_lib import plots
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.grid import grid_filter
+from lessons_lib.models.sv import SV
 from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, RED
-from lessons_lib.series.arrays import Floats
 from lessons_lib.sv.bayes.priors import Priors
-from lessons_lib.sv.grid import grid_filter
-from lessons_lib.sv.model import SV
 from lessons_lib.teaching.controls import menu
 from lessons_lib.teaching.explorers.common import backdrop, layout, market_returns
 from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate

@@ -1,4 +1,4 @@
-"""The step-through of lesson 08: a genetic algorithm, one operator at a time."""
+"""The step-through of lesson 12: a genetic algorithm, one operator at a time."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from lessons_lib import plots
+from lessons_lib.data.arrays import Floats
 from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY
-from lessons_lib.series.arrays import Floats
 from lessons_lib.teaching.controls import menu, slider
 from lessons_lib.teaching.explorers.common import backdrop, layout
 from lessons_lib.teaching.explorers.likelihood import SERIES, surface_of
@@ -26,7 +26,7 @@ from lessons_lib.teaching.explorers.steps.breeding import (
 from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate
 
 GENERATIONS = 8
-PHASES = ("score", "elitism", "selection", "crossover", "mutation")
+PHASES = ("evaluation", "elitism", "selection", "crossover", "mutation")
 SETTINGS = {"τ = 5, mutation 0.03": (5, 0.03), "the paper's: τ = 800, mutation 0.1": (800, 0.1)}
 COLUMNS = np.arange(LENGTH) + 0.6 * (np.arange(LENGTH) >= BITS)  # with a space between the genes
 NAMES = [str(row + 1) for row in range(SIZE)]
@@ -54,15 +54,16 @@ def ga_steps() -> StepThrough:
         left.set(xlim=(-0.025, 0.625), ylim=(-0.04, 1.04), xlabel="α", ylabel="β")
         backdrop(left, surface.grid)
         left.plot(*surface.top, "*", color=INK, markersize=10, zorder=6)
+        surface.mark_lower_hill(left)
         words = DRAW[phase](left, right, now, top)
         narrate(figure, f"Generation {count} (τ = {temperature})", words, PHASES, phase)
 
     controls = {
         "settings": menu("settings", [*SETTINGS]),
-        "seed": slider("other draws", 0, 20, 1, 7),
+        "seed": slider("another run", 0, 20, 1, 7),
     }
     frames = len(PHASES) * (GENERATIONS - 1) + 2  # the last generation does not breed
-    return StepThrough("a genetic algorithm, step by step", paint, frames, 3, controls, height=5.2)
+    return StepThrough("a genetic algorithm, step by step", paint, frames, 3, controls, height=4.8)
 
 
 def _score(left: Axes, right: Axes, now: Generation, top: float) -> str:
@@ -73,9 +74,9 @@ def _score(left: Axes, right: Axes, now: Generation, top: float) -> str:
     _shade(right, best, 0, LENGTH, GREEN)
     who = f"The {SIZE} random chromosomes" if np.isinf(now.record) else "The children"
     if now.redrawn:
-        who += f" (after {now.redrawn} with α~+~β~=~1 gave way to fresh draws)"
+        who += f" (after {now.redrawn} with α~+~β~=~1 gave way to new random ones)"
     return (
-        f"{who} are scored by their log-likelihood. Number {best + 1} is the fittest, with a gap "
+        f"{who} are judged by their log-likelihood. Number {best + 1} is the fittest, with a gap "
         f"of {gaps[best]:.3f} to the top (★), and number {worst + 1} the least fit, with "
         f"{gaps[worst]:.3f}."
     )
@@ -168,7 +169,7 @@ def _mutation(left: Axes, right: Axes, now: Generation, _: float) -> str:
     far = int(np.linalg.norm(after - before, axis=1).argmax())
     (a, b), (new_a, new_b) = before[far], after[far]
     return (
-        f"Mutation flips {flips.sum()} of the {flips.size} bits, and the further right a bit is in "
+        f"Mutation flips {flips.sum()} of the {flips.size} bits, and the further left a bit is in "
         f"its gene, the longer the leap. Child {far + 1} goes furthest, from "
         f"(α,~β)~=~({a:.2f},~{b:.2f}) to ({new_a:.2f},~{new_b:.2f})."
     )

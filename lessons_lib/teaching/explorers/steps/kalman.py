@@ -1,4 +1,4 @@
-"""The step-through of lesson 11: the Kalman filter, month by month."""
+"""The step-through of lesson 13: the Kalman filter, month by month."""
 
 from typing import Any
 
@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from lessons_lib import plots
+from lessons_lib.data.bundled import load_dataset
+from lessons_lib.data.returns import log_returns
 from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, RED
-from lessons_lib.series.bundled import load_dataset
-from lessons_lib.series.returns import log_returns
 from lessons_lib.teaching.explorers.common import layout
 from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate, number
 
 Q, R, FIRST_MEAN, FIRST_VARIANCE, MONTHS = 0.1, 1.0, 4.0, 4.0, 24
-PHASES = ("predict", "reading", "update")
-NEWEST = {"predict": "prior", "reading": "reading", "update": "posterior"}  # the bell to shade
+PHASES = ("predict", "observe", "update")
+NEWEST = {"predict": "prior", "observe": "observation", "update": "posterior"}  # the bell to shade
 LEVELS = np.linspace(-0.5, 11, 400)
 
 
@@ -25,12 +25,12 @@ def kalman_table() -> pd.DataFrame:
     """Filter the first months of US core inflation, and keep every number on the way."""
     y = 12 * log_returns(load_dataset("us_core_cpi")["index"]).loc["1984":].iloc[:MONTHS]
     x, P, rows = FIRST_MEAN, FIRST_VARIANCE, []
-    for reading in y:
-        innovation, gain = reading - x, P / (P + R)
+    for observation in y:
+        innovation, gain = observation - x, P / (P + R)
         posterior = x + gain * innovation, (1 - gain) * P
-        rows.append((x, P, reading, innovation, gain, *posterior))
+        rows.append((x, P, observation, innovation, gain, *posterior))
         x, P = posterior[0], posterior[1] + Q
-    names = ["prior", "P_prior", "reading", "innovation", "gain", "posterior", "P_posterior"]
+    names = ["prior", "P_prior", "observation", "innovation", "gain", "posterior", "P_posterior"]
     return pd.DataFrame(rows, y.index, names)
 
 
@@ -38,7 +38,7 @@ def kalman_steps() -> StepThrough:
     r"""Step through the Kalman filter on US core inflation in 1984 and 1985.
 
     The model is the local level, with :math:`Q = 0.1` and :math:`R = 1`, and the first prior has
-    mean 4 and variance 4. Each month has three steps: predict, the reading, and the update
+    mean 4 and variance 4. Each month has three steps: predict, the observation, and the update
 
     .. math:: K = \frac{P}{P + R}, \qquad \hat x \leftarrow \hat x + K (y - \hat x), \qquad
               P \leftarrow (1 - K) P
@@ -65,8 +65,8 @@ def _words(now: Any, phase: str, is_first: bool) -> str:
     prior, P, gain = number(now.prior), number(now.P_prior, 3), number(now.gain, 3)
     if phase == "predict" and is_first:
         return (
-            f"Before any reading we guess that the trend is {now.prior:g}%, with the large "
-            f"variance {now.P_prior:g}. That wide bell is our first prior."
+            f"Before any observation we guess that the trend is {now.prior:g}%, with the large "
+            f"variance {now.P_prior:g}. That wide curve is our first prior."
         )
     if phase == "predict":
         return (
@@ -74,17 +74,17 @@ def _words(now: Any, phase: str, is_first: bool) -> str:
             f"but the variance grows by Q, to {now.P_prior - Q:.3f}~+~{Q:g}~=~{P}: last month's "
             "posterior widens into this month's prior."
         )
-    if phase == "reading":
+    if phase == "observe":
         return (
-            f"The reading arrives: {now.reading:.2f}, with the noise variance R~=~{R:g}. We "
-            f"expected {prior}, so the innovation is "
-            f"{now.reading:.2f}~−~{prior}~=~{number(now.innovation)}."
+            f"The observation arrives: {now.observation:.2f}, with the noise variance R~=~{R:g}. "
+            f"We expected {prior}, so the innovation is "
+            f"{now.observation:.2f}~−~{prior}~=~{number(now.innovation)}."
         )
     sign = "+" if now.innovation >= 0 else "−"
     return (
         f"The gain is {P}~/~({P}~+~{R:g})~=~{gain}, so we move {now.gain:.0%} of the way to the "
-        f"reading: {prior}~{sign}~{gain}~×~{abs(now.innovation):.2f}~=~{now.posterior:.2f}. The "
-        f"posterior is narrower than both bells, with the variance "
+        f"observation: {prior}~{sign}~{gain}~×~{abs(now.innovation):.2f}~=~{now.posterior:.2f}. "
+        f"The posterior is narrower than both curves, with the variance "
         f"(1~−~{gain})~×~{P}~=~{now.P_posterior:.3f}."
     )
 
@@ -100,7 +100,7 @@ def _bells(ax: Axes, now: Any, phase: str, is_first: bool) -> None:
         ax.annotate("", (to, height), (now.prior, height), arrowprops={
             "arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0, "linewidth": 1.5,
         })  # fmt: skip
-        left = min(now.prior, now.reading) - 0.15
+        left = min(now.prior, now.observation) - 0.15
         ax.text(left, height, name, color=colour, ha="right", va="center", size=8.5)
         ax.vlines([now.prior, to], 0, height, color=GREY, linewidth=0.6)
 
@@ -109,8 +109,8 @@ def _bells(ax: Axes, now: Any, phase: str, is_first: bool) -> None:
     bell("prior", now.prior, now.P_prior, GREEN, "--")
     title = f"Prior: mean {now.prior:.2f}, variance {now.P_prior:.3f}"
     if phase != "predict":
-        bell("reading", now.reading, R, RED, ":")
-        arrow("innovation", now.reading, RED, 0.88)
+        bell("observation", now.observation, R, RED, ":")
+        arrow("innovation", now.observation, RED, 0.88)
         title = f"Innovation: {number(now.innovation)}"
     if phase == "update":
         bell("posterior", now.posterior, now.P_posterior, BLUE, "-")
@@ -127,13 +127,13 @@ def _track(ax: Axes, table: pd.DataFrame, month: int, phase: str) -> None:
     reach = 2 * np.sqrt(done["P_posterior"])
     plots.interval(done["posterior"], done["posterior"] - reach, done["posterior"] + reach, ax)
     ax.plot(done["posterior"], ".", color=BLUE, markersize=4)
-    ax.plot(numbered["reading"].iloc[:month], "o", color=GREY, markersize=3.5)
+    ax.plot(numbered["observation"].iloc[:month], "o", color=GREY, markersize=3.5)
     name, colour = ("posterior", BLUE) if phase == "update" else ("prior", GREEN)
     ax.errorbar(month + 1, now[name], 2 * now[f"P_{name}"] ** 0.5, fmt="s", color=colour, ms=4)
     if phase != "predict":
-        ax.plot(month + 1, now["reading"], "o", color=RED, markeredgecolor=INK, zorder=3)
+        ax.plot(month + 1, now["observation"], "o", color=RED, markeredgecolor=INK, zorder=3)
     ax.set(xlim=(0, MONTHS + 1), xticks=[1, 6, 12, 18, 24], xlabel="month")
     plots.finish(ax, title="The track so far (±2 s.d.)", ylabel="inflation (% a year)")
     ax.set_ylim(LEVELS[0], LEVELS[-1])
     key = [Line2D([], [], color=BLUE), Line2D([], [], color=GREY, marker="o", ms=3.5, ls="")]
-    ax.legend(key, ["posterior mean", "readings"], loc="upper right", ncols=2)
+    ax.legend(key, ["posterior mean", "observations"], loc="upper right", ncols=2)

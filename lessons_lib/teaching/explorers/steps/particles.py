@@ -1,4 +1,4 @@
-"""The step-through of lesson 13: a particle filter meets the fall of 27 February 2007."""
+"""The step-through of lesson 20: a particle filter meets the fall of 27 February 2007."""
 
 from functools import cache
 from typing import NamedTuple, Unpack
@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from lessons_lib import plots
+from lessons_lib.data.arrays import Floats
+from lessons_lib.filters.grid import filter_on
+from lessons_lib.models.sv import SV
 from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, RED, Labels
-from lessons_lib.series.arrays import Floats
-from lessons_lib.sv.grid import filter_on
-from lessons_lib.sv.model import SV
 from lessons_lib.teaching.controls import slider
 from lessons_lib.teaching.explorers.common import layout, market_returns
 from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate, number
@@ -109,7 +109,7 @@ def particle_steps() -> StepThrough:
         narrate(figure, f"{date.day} {date:%B %Y}", words, PHASES, phase)
 
     frames, controls = 1 + 3 * len(week.e), {"seed": slider("other particles", 0, 20, 1, 0)}
-    return StepThrough("a particle filter, step by step", paint, frames, 10, controls, height=5.2)
+    return StepThrough("a particle filter, step by step", paint, frames, 10, controls, height=4.8)
 
 
 def _likelihood(shock: float, x: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""The types that models, filters and optimisers share."""

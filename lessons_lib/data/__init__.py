@@ -1,0 +1,1 @@
+"""Series and regressors: checking them, reading them from files, and saving tables."""

@@ -1,0 +1,1 @@
+"""Realised variance from intraday prices, and the checks on a realised measure."""

@@ -1,1 +1,0 @@
-"""Tests and intervals for a fit, which know where the textbook's laws do not hold."""

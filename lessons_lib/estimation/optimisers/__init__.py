@@ -1,1 +1,0 @@
-"""The search for a peak: its problem, its region, and two kinds of optimiser."""

@@ -1,1 +1,0 @@
-"""The variance equations, one in each file."""

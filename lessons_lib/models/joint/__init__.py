@@ -1,0 +1,1 @@
+"""What the models of several series in `models.dcc` share."""

@@ -1,1 +1,0 @@
-"""Several series at once: correlations that move (DCC), and their baselines."""

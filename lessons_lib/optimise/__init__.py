@@ -1,0 +1,1 @@
+"""Optimisers: Newton's method and genetic algorithms. They know nothing of volatility."""

@@ -1,1 +1,0 @@
-"""Series of numbers: the bundled data, returns, and the checks that all input passes."""

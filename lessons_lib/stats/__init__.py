@@ -1,0 +1,1 @@
+"""Statistical tests and intervals, for a series and for a fit."""
