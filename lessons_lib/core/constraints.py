@@ -150,4 +150,4 @@ def _on_vectors(constraint: Constraint, names: list[str]) -> Nonlinear:
             )
         return float(value)
 
-    return Nonlinear(constraint.label, slack, seldom=True)
+    return Nonlinear(constraint.label, slack, rarely_active=True)

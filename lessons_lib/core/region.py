@@ -16,12 +16,12 @@ NUDGE = 1e-6  # for a nonlinear constraint's slope
 class Nonlinear(NamedTuple):
     """A nonlinear constraint: ``slack(theta) >= 0``.
 
-    A model's own is `seldom` in the way. Others are added only once a peak has broken them.
+    A model's own are `rarely_active`. Others are added only once a peak has broken them.
     """
 
     label: str
     slack: Callable[[Floats], float]
-    seldom: bool = False
+    rarely_active: bool = False
 
     def slope(self, theta: Floats) -> Floats:
         """Find the gradient of the slack, by central differences."""

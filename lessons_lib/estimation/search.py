@@ -1,7 +1,7 @@
 """The search for the highest peak of a likelihood: where it starts, and when it is done."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import cast
@@ -25,17 +25,24 @@ from lessons_lib.optimise.problem import Optimum, Problem
 from lessons_lib.runtime.compiling import is_own
 
 NEARBY = (0.1, 0.03)  # in standard errors of a mean: how far apart the peaks that kinks make lie
+NESTED_STARTS = 3  # and any others that are as near
 
 
-def find_peak(task: Standardised, optimizer: AnyOptimizer, start: Floats | None) -> Optimum:
-    """Maximise the likelihood, from the user's `start` or else from the model's own starts."""
+def find_peak(
+    task: Standardised, optimizer: AnyOptimizer, start: Floats | None,
+    near: Mapping[str, float] | None = None,
+) -> Optimum:  # fmt: skip
+    """Maximise the likelihood, from the user's `start` or else from the model's own starts.
+
+    Given `near`, only the starts that are nearest to those values are tried.
+    """
     solve = partial(_solve, task, optimizer, start is None)
     is_default = start is None and optimizer == Newton()
     if is_default and (best := _by_shortcut(task, solve)):
         return best
 
-    points, threshold, usual_bounds = default_starts(task) if start is None else _given(task, start)
-    problem = Problem(task.likelihood, task.region, points, threshold, usual_bounds)
+    starts = default_starts(task, near) if start is None else _given(task, start)
+    problem = Problem(task.likelihood, task.region, *starts)
     invertibility, is_local = task.invertibility, not isinstance(optimizer, GeneticAlgorithm)
 
     def solve_invertibly(problem: Problem) -> Optimum:
@@ -102,7 +109,7 @@ def _by_shortcut(task: Standardised, solve: Callable[[Problem], Optimum]) -> Opt
     return best if not task.invertibility or task.invertibility.holds(best.theta) else None
 
 
-def default_starts(task: Standardised) -> Starts:
+def default_starts(task: Standardised, near: Mapping[str, float] | None = None) -> Starts:
     """Give the accelerator's starts or the model's, moved into the region that is left to them."""
     model, region = task.model, task.region
     if task.accelerator.starts:
@@ -115,7 +122,7 @@ def default_starts(task: Standardised) -> Starts:
             _require_inside(make_region(model.parameters, ()), starts.points)
             with np.errstate(all="ignore"):
                 run_checked(model, starts.points[0], task.sample)
-    points = task.map.free_part(starts.points)
+    points = task.map.free_part(_nearest(task, starts.points, near) if near else starts.points)
     inside = [moved for point in points if (moved := region.nearest_inside(point)) is not None]
     if not inside:
         raise ValueError(
@@ -124,6 +131,13 @@ def default_starts(task: Standardised) -> Starts:
             "at given parameters with filter()."
         )
     return starts._replace(points=np.array(inside))
+
+
+def _nearest(task: Standardised, points: Floats, values: Mapping[str, float]) -> Floats:
+    """Keep the starts that suit a simpler model. A long memory less its beta is no use to ARCH."""
+    names = [p.name for p in task.model.parameters]
+    distances = sum(np.abs(points[:, names.index(name)] - x) for name, x in values.items())
+    return points[distances <= np.sort(distances)[:NESTED_STARTS].max()]
 
 
 def _given(task: Standardised, theta: Floats) -> Starts:
@@ -151,7 +165,7 @@ def _nested_peaks(task: Standardised) -> Iterator[Floats]:
         simpler = task.fixing(values)
         with suppress(ValueError):  # the user's own fixed values or constraints may rule it out
             is_free = len(simpler.map.parameters) > 0
-            point = find_peak(simpler, Newton(), None).theta if is_free else np.empty(0)
+            point = find_peak(simpler, Newton(), None, values).theta if is_free else np.empty(0)
             yield task.map.free_part(simpler.map.to_standard(point))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lessons_lib.data.arrays import Floats, Ints
 from lessons_lib.filters.garch_parts import Term
-from lessons_lib.filters.garch_passes import Pass, Start, add_up, python_time, state_before
+from lessons_lib.filters.garch_passes import Pass, Start, python_time, state_before, sum_over_days
 from lessons_lib.runtime.addresses import call
 from lessons_lib.runtime.compiling import (
     INDICES,
@@ -43,13 +43,13 @@ def amend_loop(term: type[Term]) -> Callable[..., float]:
     store, pairs, length = numbers(width).store, triangle(width), row_length(width)
 
     def amended(
-        given: Floats, slots: Ints, still: float, slopes: Floats, first: Floats, second: Floats,
+        given: Floats, slots: Ints, unit: float, slopes: Floats, first: Floats, second: Floats,
         gradient: Floats, hessian: Floats,
     ) -> float:  # fmt: skip
         """`slopes` has a row for each argument. Only the `first` and `second` have a Hessian."""
         row, jets = np.empty((1, length)), arguments_at(given, slots, 0)
-        # The term is of residuals in units of the root of `still`. Work in those, and convert back.
-        store(still * amend(jets[0] / still, jets[1] / still, *jets[2:]), row, 0)
+        # The term is of residuals in units of the root of `unit`. Work in those, and convert back.
+        store(unit * amend(jets[0] / unit, jets[1] / unit, *jets[2:]), row, 0)
         for i in range(len(gradient)):
             for a in range(width):
                 gradient[i] += row[0, 1 + a] * slopes[a, i]
@@ -67,7 +67,7 @@ def amend_loop(term: type[Term]) -> Callable[..., float]:
 @staged(PASSES, work=lambda theta, how, *_: 2 * python_time(how.term))
 def amended_start(theta: Floats, how: Amendment, gradient: Floats, hessian: Floats) -> float:
     """Find the first variance. Its derivatives go into arrays of zeros, unless they are empty."""
-    size, width, still = len(gradient), 2 + len(how.places), how.of_term.still
+    size, width, held_variance = len(gradient), 2 + len(how.places), how.of_term.held_variance
     given, slopes, bends = np.empty(width), np.zeros((width, size)), np.zeros((2, size, size))
     given[0] = state_before(theta, how.of_squares, how.squares, slopes[0], bends[0])
     given[1] = state_before(theta, how.of_term, how.term, slopes[1], bends[1])
@@ -76,7 +76,8 @@ def amended_start(theta: Floats, how: Amendment, gradient: Floats, hessian: Floa
         if size:
             slopes[2 + k, how.places[k]] = 1.0
     return call(
-        how.loop, (given, np.arange(width), still, slopes, bends[0], bends[1], gradient, hessian)
+        how.loop,
+        (given, np.arange(width), held_variance, slopes, bends[0], bends[1], gradient, hessian),
     )
 
 
@@ -88,4 +89,4 @@ def amended_loglik(
     size, none = len(gradient), np.empty((1, 0, 0))
     d_before, dd_before = np.zeros(size), np.zeros((size, size))
     before = amended_start(theta, how, d_before, dd_before)
-    return add_up(scoring, theta, before, d_before, dd_before, none, none, gradient, hessian)
+    return sum_over_days(scoring, theta, before, d_before, dd_before, none, none, gradient, hessian)

@@ -31,7 +31,7 @@ class Term(Shocks):
     @staticmethod
     def amend(*arguments: Any, **_: Any) -> Any:
         """Give the pre-sample variance from the mean square, this term's mean, and parameters."""
-        return arguments[0]
+        raise NotImplementedError
 
 
 class Presample(NamedTuple):

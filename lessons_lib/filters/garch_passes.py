@@ -22,15 +22,22 @@ from lessons_lib.runtime.staging import PASSES, staged
 # If the squared slope of the log variance, or the likelihood's curvature, is beyond this per day,
 # the recursion magnifies its own rounding errors. A climb must not go into that noise.
 CHAOTIC = 1e14
+KEPT_BLOCKS = 40  # for the way back; earlier ones are computed again, so that memory stays small
 NO_TABLES = np.empty((1, 0, 0))  # in place of a table for each block
 
 
 class Loops(NamedTuple):
-    """The addresses of a model's loops. The last is zero until derivatives are needed."""
+    """The addresses of a model's loops. One that is not needed is zero.
 
-    recursion: int
-    density: int
+    A model has either the two of `garch_loop`, or the three of `garch_adjoint`.
+    """
+
+    density: int = 0
+    recursion: int = 0
     recursion_on_jets: int = 0
+    opening: int = 0
+    forward: int = 0
+    backward: int = 0
 
 
 class Layout(NamedTuple):
@@ -81,13 +88,13 @@ class Pass(NamedTuple):
 class Start(NamedTuple):
     """How to find the state before the sample.
 
-    If `still` is positive, a pass of its own adds up the squared residuals, at that variance.
-    Otherwise the `parabola` has their mean. The state is that, or its logarithm.
+    If `held_variance` is positive, a pass of its own adds up the squared residuals at that
+    variance. Otherwise the `parabola` has their mean. The state is that, or its logarithm.
     """
 
     parabola: Parabola
     takes_log: bool
-    still: float = 0.0
+    held_variance: float = 0.0
 
 
 @lru_cache(maxsize=256)
@@ -119,7 +126,7 @@ def gathered(theta: Floats, constants: Floats, places: Ints) -> Floats:
 
 
 @helper
-def add_up(
+def sum_over_days(
     run: Pass, theta: Floats, before: float, d_before: Floats, dd_before: Floats, derived: Floats,
     scores: Floats, gradient: Floats, hessian: Floats,
 ) -> float:  # fmt: skip
@@ -127,9 +134,29 @@ def add_up(
 
     `derived` and `scores` have a table for each block of parameters, or one table without rows.
     """
+    inputs = gathered(theta, run.constants, run.layout.inputs)
+    shape = gathered(theta, run.constants, run.layout.shape)
+    if run.loops.forward:
+        total, sensitivity = _by_adjoint(
+            run, inputs, shape, before, d_before, dd_before, scores[0], gradient, hessian
+        )
+    else:
+        total, sensitivity = _on_jets(
+            run, inputs, shape, before, d_before, dd_before, derived, scores, gradient, hessian
+        )
+    for i in range(len(gradient) if run.logarithmic else 0):
+        if not sensitivity + abs(hessian[i, i]) < CHAOTIC * len(run.y):
+            return math.nan
+    return total
+
+
+@helper
+def _on_jets(
+    run: Pass, inputs: Floats, shape: Floats, before: float, d_before: Floats, dd_before: Floats,
+    derived: Floats, scores: Floats, gradient: Floats, hessian: Floats,
+) -> tuple[float, float]:  # fmt: skip
+    """Steer `garch_loop` through the days, once for each block of parameters."""
     loops, layout, size = run.loops, run.layout, len(gradient)
-    inputs = gathered(theta, run.constants, layout.inputs)
-    shape = gathered(theta, run.constants, layout.shape)
     days, total, sensitivity = np.empty((day_rows(len(shape)), BLOCK)), 0.0, 0.0
     flat = days.ravel()
     for b in range(len(layout.blocks) if size else 1):
@@ -170,11 +197,103 @@ def add_up(
             gradient[filled[i]] = slopes[filled[i]]
             for j in range(len(filled)):
                 hessian[filled[i], filled[j]] = bends[filled[i], filled[j]]
+    return total, sensitivity
 
-    for i in range(size if run.logarithmic else 0):
-        if not sensitivity + abs(hessian[i, i]) < CHAOTIC * len(run.y):
-            return math.nan
-    return total
+
+@helper
+def _by_adjoint(
+    run: Pass, inputs: Floats, shape: Floats, before: float, d_before: Floats, dd_before: Floats,
+    scores: Floats, gradient: Floats, hessian: Floats,
+) -> tuple[float, float]:  # fmt: skip
+    """Steer `garch_adjoint` forwards through the blocks of days, and then backwards."""
+    loops, places, size = run.loops, run.layout.slots[0], len(gradient)
+    states, blocks = run.state_rows + run.ma_rows - 1, (len(run.y) + BLOCK - 1) // BLOCK
+    width = states + len(inputs)
+    length = (width + 1) * (width + 2) // 2  # a jet's value, gradient and triangle of the Hessian
+
+    start = np.zeros(length)
+    start[0] = before
+    for i in range(len(inputs) if size else 0):
+        if places[i] >= 0:
+            start[1 + states + i] = d_before[places[i]]
+            for j in range(i + 1):
+                if places[j] >= 0:
+                    start[_pair(width, states + i, states + j)] = dd_before[places[i], places[j]]
+    first, ends = first_state(run, inputs, start, blocks)
+
+    kept = np.empty((min(blocks, KEPT_BLOCKS), len(ends) + 1, BLOCK + 1))
+    total, sensitivity = 0.0, 0.0
+    for b in range(blocks):
+        y, design = run.y[b * BLOCK : (b + 1) * BLOCK], run.design[b * BLOCK : (b + 1) * BLOCK]
+        sensitivity += call(loops.forward, (inputs, y, design, ends, b, kept[b % len(kept)]))
+
+    for i in range(size):
+        gradient[i] = 0.0
+        for j in range(size):
+            hessian[i, j] = 0.0
+    density = loops.density, shape, run.layout.shape, run.reach
+    days, adjoint = np.empty(day_rows(len(shape)) * BLOCK), np.zeros((states, BLOCK + 1))
+    sums = np.zeros((1 + len(shape), length))
+    for b in range(blocks - 1, -1, -1):
+        y, design = run.y[b * BLOCK : (b + 1) * BLOCK], run.design[b * BLOCK : (b + 1) * BLOCK]
+        if b < blocks - len(kept):
+            call(loops.forward, (inputs, y, design, ends, b, kept[b % len(kept)]))
+        block = inputs, places, y, design, kept[b % len(kept)]
+        results = adjoint, sums, scores[b * BLOCK : (b + 1) * BLOCK], gradient, hessian
+        total += call(loops.backward, (*block, *density, days, *results))
+
+    for i in range(len(inputs) if size else 0):
+        if places[i] < 0:
+            continue
+        gradient[places[i]] += sums[0, 1 + states + i]
+        for j in range(len(inputs)):
+            if places[j] >= 0:
+                pair = _pair(width, states + max(i, j), states + min(i, j))
+                hessian[places[i], places[j]] += sums[0, pair]
+                for s in range(run.state_rows):
+                    hessian[places[i], places[j]] += adjoint[s, 0] * first[s, pair]
+        for k in range(len(shape)):
+            hessian[places[i], run.layout.shape[k]] += sums[1 + k, 1 + states + i]
+            hessian[run.layout.shape[k], places[i]] += sums[1 + k, 1 + states + i]
+    return total, sensitivity
+
+
+@helper
+def first_state(run: Pass, inputs: Floats, start: Floats, blocks: int) -> tuple[Floats, Floats]:
+    """Turn the pre-sample value's jet into those of the first day's state, one in each row.
+
+    Also make the table for the state at the ends of the blocks, and fill its first column.
+    """
+    states, length = run.state_rows + run.ma_rows - 1, len(start)
+    rows = 1 + states + len(inputs)
+    sides, first = np.empty((run.state_rows * length, 3)), np.empty((run.state_rows, length))
+    for row in range(len(sides)):
+        sides[row, 0] = start[row % length]
+    call(run.loops.opening, (inputs, sides))
+    ends = np.zeros((states * rows, blocks + 1))
+    for s in range(run.state_rows):
+        for i in range(length):
+            first[s, i] = (sides[s * length + i, 1] + sides[s * length + i, 2]) / 2
+        for i in range(rows):
+            ends[s * rows + i, 0] = first[s, i]
+    return first, ends
+
+
+@helper
+def _pair(width: int, i: int, j: int) -> int:
+    """Find the second derivative by variables i and j <= i among a scalar jet's entries."""
+    return 1 + width + i * (i + 1) // 2 + j
+
+
+def daily_growth(run: Pass, theta: Floats, before: float) -> tuple[Floats, float]:
+    """Differentiate each day's state, of one number, by the day before's. Give the last state."""
+    inputs = gathered(theta, run.constants, run.layout.inputs)
+    start = np.zeros(math.comb(len(inputs) + 3, 2))
+    start[:2] = before, 1.0
+    ends = first_state(run, inputs, start, 1)[1]
+    kept = np.empty((len(ends) + 1, len(run.y) + 1))
+    call(run.loops.forward, (inputs, run.y, run.design, ends, 0, kept))
+    return kept[1], float(kept[0, -1])
 
 
 def python_time(run: Pass) -> float:
@@ -182,18 +301,23 @@ def python_time(run: Pass) -> float:
     return len(run.layout.blocks) * (0.1 + 0.02 * (len(run.y) / BLOCK + run.state_rows))
 
 
-@staged(PASSES, work=lambda theta, start, adding, *_: python_time(adding) if start.still else 0.0)
+@staged(
+    PASSES,
+    work=lambda theta, start, adding, *_: python_time(adding) if start.held_variance else 0.0,
+)
 def state_before(
     theta: Floats, start: Start, adding: Pass, gradient: Floats, hessian: Floats
 ) -> float:
     """Find the state before the sample. Its derivatives go into arrays of zeros, unless empty."""
     size, n = len(gradient), len(adding.y)
-    if start.still:
+    if start.held_variance:
         no_slopes, flat, none = np.zeros(size), np.zeros((size, size)), np.empty((1, 0, 0))
-        total = add_up(adding, theta, start.still, no_slopes, flat, none, none, gradient, hessian)
+        total = sum_over_days(
+            adding, theta, start.held_variance, no_slopes, flat, none, none, gradient, hessian
+        )
         # As if it were a likelihood, the pass took half the log of the variance off each day.
-        variance = (total / n + math.log(start.still) / 2) * start.still
-        _rescale(gradient, hessian, start.still / n, 0.0)
+        variance = (total / n + math.log(start.held_variance) / 2) * start.held_variance
+        _rescale(gradient, hessian, start.held_variance / n, 0.0)
     else:
         variance = parabola_at(start.parabola, theta, gradient, hessian)
     if not start.takes_log:
@@ -222,4 +346,6 @@ def loglik(
     """Compute the log-likelihood and, unless `gradient` is empty, its exact derivatives."""
     d_before, dd_before = np.zeros(len(gradient)), np.zeros((len(gradient), len(gradient)))
     before = state_before(theta, start, adding, d_before, dd_before)
-    return add_up(scoring, theta, before, d_before, dd_before, derived, scores, gradient, hessian)
+    return sum_over_days(
+        scoring, theta, before, d_before, dd_before, derived, scores, gradient, hessian
+    )

@@ -22,6 +22,7 @@ from lessons_lib.runtime.staging import WORK
 SEARCH = 200  # what a search adds to `WORK` besides its steps: by the third, fits are repeating
 WORTH_A_THREAD = 15_000  # starts times `Likelihood.cost`: about a millisecond
 MANY_STARTS = 24
+SHORTENING = 0.3  # of a step that goes too far
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ class Newton:
         likelihood, region, points = problem.likelihood, problem.region, starts.copy()
         if not region.nonlinear:
             heights, converged = self._within_linear(problem, points)
-        elif likelihood.compiled and all(constraint.seldom for constraint in region.nonlinear):
+        elif likelihood.compiled and all(
+            constraint.rarely_active for constraint in region.nonlinear
+        ):
             heights, converged = self._mostly_within_linear(problem, points)
         else:
             heights, converged = maximise_within_nonlinear(problem, points, self.max_iterations)
@@ -158,15 +161,16 @@ def maximise(
                         trial[i] = lower[i]
                     if trial[i] > upper[i] - TOUCHING:
                         trial[i] = upper[i]
-                # A step brings its derivatives along, unless the last one tried went too far.
+                # A trial brings its derivatives along, unless it is likely to fail: a whole step
+                # after one that went too far, or a step that has been shortened twice.
                 needed, reached = height + 1e-4 * length * promised - rounding, math.inf
-                if is_last or overshot:
+                if is_last or (overshot and length == 1) or length < SHORTENING:
                     reached = evaluate(likelihood, trial, value_only, hessian)
                 if reached >= needed and not is_last:
                     reached = evaluate(likelihood, trial, gradient, hessian)
                 rose = reached >= needed
                 overshot = length < 1 or not rose
-                length *= 0.3
+                length *= SHORTENING
             if rose:
                 height = reached
                 for i in range(size):

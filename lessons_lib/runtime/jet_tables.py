@@ -21,7 +21,7 @@ from lessons_lib.runtime.elementary import DOUBLE
 from lessons_lib.runtime.machine_code import INTEGER, Register
 
 # `intrinsic`, but with the type that its result has for a caller, who passes no `typing`.
-_without_typing: Callable[..., Callable[..., Any]] = intrinsic
+without_typing: Callable[..., Callable[..., Any]] = intrinsic
 
 
 class Numbers(NamedTuple):
@@ -120,7 +120,7 @@ def numbers(width: int) -> Numbers:
     return Numbers(variable, load, store, add_gradient, steepness)
 
 
-@_without_typing
+@without_typing
 def value(typing: Any, x: Any) -> Any:
     """Give the value of any jet or plain number, as a float."""
 
@@ -130,7 +130,7 @@ def value(typing: Any, x: Any) -> Any:
     return types.float64(x if isinstance(x, JetType) else types.float64), lower
 
 
-@_without_typing
+@without_typing
 def change(typing: Any, x: Any) -> Any:
     """Give a jet less its value: the h - a of a Taylor series around a."""
 
