@@ -19,6 +19,7 @@ from lessons_lib.data.sample import as_sample
 from lessons_lib.estimation.search import default_starts
 from lessons_lib.estimation.standardised import Standardised
 from lessons_lib.fast.grid_lanes import nearby_terms
+from lessons_lib.filters.garch_filter import GarchFilter
 from lessons_lib.filters.grid import grid_filter
 from lessons_lib.optimise.problem import Problem
 
@@ -48,6 +49,11 @@ def cases(y: pd.Series) -> Iterator[Case]:
         for model in models:
             ways = [each.derivatives for each in both_ways(model, z)]
             yield f"`{path}` | a pass of {model.name} with its Hessian", ways, starts(model, z)[0]
+    for model in (ll.GJR(dist="t"), ll.EGARCH(), ll.ComponentGARCH()):
+        by_adjoint, on_jets = (GarchFilter(model.parts, z, None) for _ in range(2))
+        on_jets.one_lag = None
+        ways, point = [by_adjoint.derivatives, on_jets.derivatives], starts(model, z)[0]
+        yield f"`garch_adjoint` | a pass of {model.name} with its Hessian", ways, point
     for model in (ll.GARCH(), ll.GJR()):
         points = np.resize(starts(model, z), (POPULATION, len(model.parameters)))
         ways = [each.scorer() for each in both_ways(model, z)]

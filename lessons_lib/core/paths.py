@@ -77,7 +77,12 @@ def fan_table(
         values = np.sqrt(variance) if of == "volatility" else variance
     else:
         values = returns.cumsum(axis=1) if of == "cumulative" else returns
-    table = np.quantile(values, quantiles, axis=0).T
+    # This is numpy.quantile, which would take three times as long to select as this does to sort.
+    ordered = values.T.copy()
+    ordered.sort()
+    ranks = np.multiply(quantiles, len(values) - 1)
+    below, above = ordered[:, np.floor(ranks).astype(int)], ordered[:, np.ceil(ranks).astype(int)]
+    table = below + (above - below) * (ranks % 1)
     return pd.DataFrame(table, index=horizons(len(table)), columns=list(quantiles))
 
 

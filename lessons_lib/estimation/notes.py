@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lessons_lib.estimation.result import Result
 
 SHORT_SAMPLE = 250
-NEAR_ONE = 0.995
+NEAR_ONE, CLEARLY_BELOW_ONE = 0.995, 1 - 1e-9
 MANY_TIES = 0.05
 OUTLIER = 10  # standard deviations
 
@@ -144,15 +144,18 @@ def _about_the_parameters(fit: Result) -> list[Note]:
 
 def _about_the_persistence(fit: Result) -> list[Note]:
     quickly = fit.standardised.accelerator.persistence
-    if quickly and quickly(fit.model, fit.theta) < NEAR_ONE:
+    if quickly and (persistence := quickly(fit.model, fit.theta)) < CLEARLY_BELOW_ONE:
+        fades = True
+    elif long_run := fit.model.long_run(fit.theta):
+        persistence, fades = long_run.persistence, not math.isnan(long_run.half_life)
+    else:
         return []
-    long_run = fit.model.long_run(fit.theta)
-    if long_run is None or not long_run.persistence >= NEAR_ONE:
+    if not persistence >= NEAR_ONE:
         return []
-    found = f"Persistence is {long_run.persistence:.4f}"
+    found = f"Persistence is {persistence:.4f}"
     cause = " A break in the level of volatility can cause this." if fit.estimated else ""
     figures = "the unconditional variance and the half-life"
-    if not math.isnan(long_run.half_life):
+    if fades:
         return [
             Note("near-integrated", f"{found}, near 1, so {figures} are very uncertain.{cause}")
         ]

@@ -27,7 +27,7 @@ ACCELERATORS.update({
     GARCH: _QUADRATIC,
     GJR: _QUADRATIC,
     EGARCH: Accelerator(
-        starts.of_egarch, shortcut=starts.egarch_shortcut, nested=starts.inside_egarch,
+        starts.of_egarch, nested=starts.inside_egarch,
         persistence=lambda model, theta: model.lag_weights(theta)[1][2].sum(),
     ),
     APARCH: Accelerator(

@@ -44,7 +44,8 @@ class Convolution:
 
     def __init__(self, run: GarchFilter) -> None:
         self.run, self.parts, self.design = run, run.parts, np.ascontiguousarray(run.design.T)
-        self.means, self.lags, n = len(self.design), run.parts.state_rows, len(run.y)
+        self.means, n = len(self.design), len(run.y)
+        self.lags = min(run.parts.state_rows, n)
         self.own, self.end = run.parts.own, run.parts.own.stop + len(run.parts.variance_columns)
         most = min(max(STRETCH, 10 * self.lags), n)
         self.stretches = [slice(first, min(first + most, n)) for first in range(0, n, most)]
@@ -52,7 +53,7 @@ class Convolution:
 
     def value(self, theta: Floats) -> float:
         """Compute the log-likelihood."""
-        e, weights = self.run.residuals(theta), self.parts.step_weights(theta)
+        e, weights = self.run.residuals(theta), self._table(theta, 0).ravel()
         spectrum, before = self._spectrum(weights[1::2]), np.array([self.run.presample(theta)])
         shocks, total = self.parts.shocks.at(*theta[self.end :]), 0.0
         for days in self.stretches:
@@ -88,7 +89,7 @@ class Convolution:
 
     def _slopes(self, theta: Floats) -> Iterator[Slopes]:
         e, start = self.run.residuals(theta), self.run.presample_jet(theta)
-        table = self.parts.fractional_weights(theta, range(self.means, self.own.stop), WIDTHS[0])
+        table = self._table(theta, WIDTHS[0])
         first = table[:, : 1 + self.own.stop - self.means]
         weights = self._spectrum(first[1::2].T)
         before = np.append(start.value, start.gradient[: self.means])
@@ -116,8 +117,8 @@ class Convolution:
         """
         by_h, means, own, lags = slopes.table_of_days[H], self.means, self.own, self.lags
         late = self._spectrum(np.append(np.zeros(lags - 1), by_h))
-        of_weights = scipy.fft.irfft(late * slopes.square_spectra.conj(), self.length)[:, :lags]
-        of_squares = scipy.fft.irfft(late * slopes.weight_spectra[0].conj(), self.length)
+        of_weights = np.fft.irfft(late * slopes.square_spectra.conj(), self.length)[:, :lags]
+        of_squares = np.fft.irfft(late * slopes.weight_spectra[0].conj(), self.length)
 
         count = own.stop - means
         total = by_h.sum() * slopes.table[0] + of_weights[0] @ slopes.table[1::2]
@@ -129,6 +130,13 @@ class Convolution:
         early, later = of_squares[:unseen].sum(), of_squares[unseen : lags + len(by_h)]
         hessian[:means, :means] += early * slopes.start.hessian[:means, :means]
         hessian[:means, :means] += 2 * (design * later) @ design.T
+
+    def _table(self, theta: Floats, width: int) -> Floats:
+        """Tabulate the weights. Those that reach back before the sample on every day act as one."""
+        table = self.parts.fractional_weights(theta, range(self.means, self.own.stop), width)
+        last = 2 * self.lags - 1
+        table[last] = table[last::2].sum(axis=0)
+        return table[: last + 1]
 
     def _reach(self, days: slice) -> slice:
         """Give a stretch with the earlier days that it looks back on."""
@@ -145,10 +153,10 @@ class Convolution:
         )
 
     def _spectrum(self, rows: Floats) -> Floats:
-        return np.asarray(scipy.fft.rfft(rows, self.length))
+        return np.asarray(np.fft.rfft(rows, self.length))
 
     def _by_day(self, spectra: Floats, days: slice) -> Floats:
-        whole = np.asarray(scipy.fft.irfft(spectra, self.length))
+        whole = np.asarray(np.fft.irfft(spectra, self.length))
         return whole[..., self.lags - 1 : self.lags - 1 + days.stop - days.start]
 
     def _exogenous(self, theta: Floats, days: slice) -> Floats:

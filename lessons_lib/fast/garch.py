@@ -1,7 +1,7 @@
 """Which kernel serves which GARCH-type model. None of them calls the model's ``step``.
 
 So each is used only if ``step`` gives what the kernel assumes. A reader who edits the equation gets
-the plain loop, which runs it.
+the plain pass, which runs it.
 """
 
 from collections.abc import Callable
@@ -22,6 +22,7 @@ from lessons_lib.data.sample import Sample
 from lessons_lib.fast import kernel11, lanes, linear
 from lessons_lib.fast.chain_rule import scores_from
 from lessons_lib.fast.convolution import Convolution
+from lessons_lib.filters.garch_adjoint import MOST_INPUTS
 from lessons_lib.filters.garch_density import SHAPE, density_loop
 from lessons_lib.filters.garch_filter import GarchFilter
 from lessons_lib.models.figarch import FIGARCH
@@ -46,11 +47,9 @@ def quadratic_likelihood(model: Quadratic, sample: Sample, plain: Likelihood) ->
             return plain._replace(population=lambda points, *_: lanes.gjr(points, data, settings))
         kernels = from_kernels(kernel11.loglik, kernel11.scores, data, settings)
         return plain.with_kernels(kernels)._replace(population=lanes.garch, cost=plain.cost // 5)
-    # With one lag and few parameters the loop is as fast. The linear kernel knows of no way from
-    # the shape of the shocks to the variance.
-    is_large = max(model.arch_lags, model.garch_lags) > 1 or len(model.parameters) > 8
+    # The linear kernel knows of no way from the shape of the shocks to the variance.
     run = GarchFilter(parts, sample.y, sample.x)
-    if not (is_large and run.has_exact_derivatives()) or parts.presample_needs_shape:
+    if is_small(model) or not run.has_exact_derivatives() or parts.presample_needs_shape:
         return plain
     terms = np.array([(KINDS.index(kind), lag) for _, kind, lag in model.terms], dtype=np.intp)
     return plain.with_kernels(_any_order(run, terms))
@@ -70,6 +69,12 @@ def quadratic_persistence(model: Quadratic, theta: Floats) -> float:
     """Add up the weights."""
     fall_share = model.parts.shocks.at_end_of(theta).fall_share
     return float(np.dot((1.0, fall_share, 1.0), model.lag_weights(theta)[1]).sum())
+
+
+def is_small(model: Quadratic) -> bool:
+    """Tell whether a model has one lag and a short regression, which makes its passes quick."""
+    has_one_lag = max(model.arch_lags, model.garch_lags) == 1
+    return has_one_lag and model.parts.mean.is_regression and len(model.parameters) <= MOST_INPUTS
 
 
 def is_simplest(model: Quadratic) -> bool:

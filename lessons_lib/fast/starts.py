@@ -15,7 +15,7 @@ from lessons_lib.core.specification import SHORT_SERIES
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.sample import Sample
 from lessons_lib.estimation.accelerators import Starts
-from lessons_lib.fast.garch import is_simplest
+from lessons_lib.fast.garch import is_small
 from lessons_lib.fast.pilot import Pilot, fit_pilot
 from lessons_lib.filters import fractional
 from lessons_lib.models.aparch import APARCH, STEEPEST
@@ -129,7 +129,7 @@ def quadratic_shortcut(model: Quadratic, sample: Sample) -> Starts | None:
     one such form to the next, and often a peak at each end.
     """
     q, gammas, p = _counts(model)
-    if not p or (not gammas and is_simplest(model)):  # its own kernel is as quick as the pilot's
+    if not p or is_small(model):  # its own passes are then as quick as the pilot's
         return None
 
     def own(pilot: Pilot, _: Floats) -> Floats:
@@ -147,18 +147,6 @@ def quadratic_shortcut(model: Quadratic, sample: Sample) -> Starts | None:
     falls = [f"alpha{lag} + {name} = 0" for name, kind, lag in spare if kind == "gamma"]
     bounds = (*_usual_bounds(model), *(f"{name} = 0" for name, _, _ in spare), *falls)
     return _from_pilot(model, sample, own, bounds, gammas > 0)
-
-
-def egarch_shortcut(model: EGARCH, sample: Sample) -> Starts | None:
-    """Match the pilot's memory, and its reaction to a shock of about one volatility."""
-
-    def own(pilot: Pilot, residuals: Floats) -> Floats:
-        size = pilot.alpha + pilot.gamma / 2
-        beta = min(size + pilot.beta, 0.995) - size**2
-        level = math.log(float(residuals @ residuals) / len(residuals)) - 0.3
-        return np.array([[(1 - beta) * level, 1.6 * size, -0.7 * pilot.gamma, beta]])
-
-    return _from_pilot(model, sample, own, (THIN_TAILS,)) if _counts(model) == (1, 1, 1) else None
 
 
 def aparch_shortcut(model: APARCH, sample: Sample) -> Starts | None:

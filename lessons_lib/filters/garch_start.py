@@ -11,7 +11,7 @@ from lessons_lib.filters.amended_start import Amendment, amend_loop, amended_sta
 from lessons_lib.filters.garch_data import GarchData
 from lessons_lib.filters.garch_parts import Term
 from lessons_lib.filters.garch_passes import Start, state_before
-from lessons_lib.filters.presample import Parabola, parabola_at_each
+from lessons_lib.filters.presample import Parabola, parabola_at, parabola_at_each
 from lessons_lib.runtime.addresses import address_of
 from lessons_lib.runtime.compiling import as_vector
 from lessons_lib.runtime.jets import Jet
@@ -68,7 +68,9 @@ class GarchStart(GarchData):
                 return unconditional(Jet.variables(theta), self._fall_share_jet(theta))
             return unconditional(theta, shocks.at_end_of(theta).fall_share)
         jet, start = Jet.constant(0.0, len(theta) if with_derivatives else 0), self._usual_start
-        if self.has_usual_start:
+        if self.has_usual_start and not (start.held_variance or start.takes_log):
+            jet.value = parabola_at(start.parabola, theta, jet.gradient, jet.hessian)
+        elif self.has_usual_start:
             adding = self.term_pass(Squares if start.held_variance else None, with_derivatives)
             jet.value = state_before(as_vector(theta), start, adding, jet.gradient, jet.hessian)
         else:

@@ -6,6 +6,7 @@ r"""A linear Gaussian state-space model. `matrix_kalman` has its filter and its 
     x_{t+1} = c + \Phi x_t + B u_t + \eta_t, \qquad \eta_t \sim N(0, Q)
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -92,7 +93,7 @@ class StateSpace:
     initial_variance: ArrayLike | None = None
 
     def __post_init__(self) -> None:
-        read_system(vars(self))
+        self.__dict__["_system"] = read_system(vars(self))
 
     def run(self, y: ArrayLike, inputs: ArrayLike | None = None) -> KalmanResult:
         """Filter forwards through the observations, and smooth backwards.
@@ -117,7 +118,7 @@ class StateSpace:
 
     def _prepared(self, y: ArrayLike, inputs: ArrayLike | None) -> tuple[System, Floats, Floats]:
         """Check the data. Give the system, `y` less its known part, and the state's known moves."""
-        system = read_system(vars(self))
+        system: System = vars(self)["_system"]
         observed = read_table("y", y, len(system.R))
         if len(system.Z) not in (1, len(observed)):
             raise ValueError(
@@ -138,8 +139,9 @@ def read_system(given: Mapping[str, Any]) -> System:
     inputs = max((arrays[k].size // rows for k, rows in sizes.items() if k in arrays), default=0)
 
     def take(name: str, *shape: int) -> Floats:
-        array = arrays.get(name, np.zeros(shape))
-        is_vector = array.ndim < 2 and array.size == np.prod(shape) == max(shape)
+        if (array := arrays.get(name)) is None:
+            return np.zeros(shape)
+        is_vector = array.ndim < 2 and array.size == math.prod(shape) == max(shape)
         if array.shape != shape and not is_vector:
             raise ValueError(
                 f"{name} has shape {array.shape}, but a model with {states} states and {series} "

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import lessons_lib as ll
+from lessons_lib.core.paths import fan_table
 
 GARCH = {"mu": 0.03, "omega": 0.05, "alpha1": 0.1, "beta1": 0.85}
 
@@ -35,3 +36,10 @@ def test_the_band_of_an_estimated_sv_holds_the_true_volatility():
         band, truth = ll.SV().fit(path["returns"]).smoothed_volatility(0.9), path["variance"] ** 0.5
         held.append(truth.between(band["lower"], band["upper"]).mean())
     assert np.mean(held) == pytest.approx(0.9, abs=0.05)
+
+
+@pytest.mark.parametrize("paths", [1, 2, 101, 1000])
+def test_a_fans_quantiles_are_numpys(paths):
+    returns, shares = np.random.default_rng(0).standard_normal((paths, 3)), [0.01, 0.5, 0.9]
+    table = fan_table(returns, np.ones_like(returns), "returns", shares)
+    np.testing.assert_allclose(table, np.quantile(returns, shares, axis=0).T, rtol=1e-12)

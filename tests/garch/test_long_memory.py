@@ -12,6 +12,7 @@ from twins import figarch_weights, garch_moments
 
 import lessons_lib as ll
 from lessons_lib.core.specification import read_theta
+from lessons_lib.data.sample import as_sample
 from lessons_lib.fast.convolution import STRETCH
 from lessons_lib.filters.fractional import room_for_weights
 from lessons_lib.optimise.problem import Problem
@@ -218,3 +219,13 @@ def test_the_component_model_finds_a_peak_with_two_slow_rates(source, days):
     starts = np.array([[0, 1 - rho, rho, phi, a, rate - a] for rho, phi, a, rate in grid])
     dense = ll.Newton().solve(Problem(model.objective(y / y.std()), region_of(model), starts))
     assert model.fit(y / y.std()).loglik > dense.value - 0.01
+
+
+@pytest.mark.parametrize("days", [5, 39, 40, 41])
+def test_lags_that_reach_back_before_the_sample_are_folded_into_one(days, sp500):
+    model, y = ll.FIGARCH(truncation=40), sp500[:days]
+    theta = np.array([0.02, 0.05, 0.2, 0.4, 0.5])
+    folded, plain = model.objective(y), model.build_likelihood(as_sample(y))
+    assert folded.value(theta) == pytest.approx(plain.value(theta), rel=1e-12)
+    for found, expected in zip(folded.derivatives(theta), plain.derivatives(theta), strict=True):
+        np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-9)

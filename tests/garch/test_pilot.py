@@ -11,7 +11,7 @@ from lessons_lib.filters.garch_filter import GarchFilter
 from lessons_lib.optimise.problem import Problem
 
 MODELS = [
-    ll.GJR(dist="t"), ll.EGARCH(), ll.APARCH(), ll.GARCH(2, 2), ll.GARCH(1, 3, mean="zero"),
+    ll.GJR(in_mean="volatility"), ll.APARCH(), ll.GARCH(2, 2), ll.GARCH(1, 3, mean="zero"),
     ll.GJR(2, 2, ar_lags=1, dist="t"),
 ]  # fmt: skip
 
@@ -63,15 +63,26 @@ def test_it_reaches_the_peak_that_all_the_usual_starts_reach(model):
         assert model.fit(z).loglik > every.value - 0.01
 
 
+@pytest.mark.parametrize("model", [ll.GJR(dist="t"), ll.EGARCH()], ids=lambda model: model.name)
+def test_without_a_pilot_stopping_early_loses_no_peak(model):
+    for z in map(clustered, range(8)):
+        assert shortcut_of(model, z) is None
+        every = ll.Newton().solve(
+            Problem(model.objective(z), region_of(model), starts_of(model, z))
+        )
+        assert model.fit(z).loglik > every.value - 0.01
+
+
 def test_it_halves_the_passes_on_jets(sp500, monkeypatch):
     monkeypatch.setattr(GarchFilter, "compiled", lambda run: None)  # so that Python can count
     passes, derivatives = [], GarchFilter.derivatives
     monkeypatch.setattr(
         GarchFilter, "derivatives", lambda *given: passes.append(1) or derivatives(*given)
     )
-    ll.GJR(dist="t").fit(sp500)
+    model = ll.GJR(dist="t", in_mean="volatility")
+    model.fit(sp500)
     with_it = len(passes)
-    ll.GJR(dist="t").fit(sp500, ll.Newton(max_iterations=199))  # not the default, so no shortcut
+    model.fit(sp500, ll.Newton(max_iterations=199))  # not the default, so no shortcut
     assert 0 < 2 * with_it <= len(passes) - with_it
 
 
@@ -80,9 +91,10 @@ def test_a_short_series_an_outlier_and_a_subclass_get_the_usual_starts():
         pass
 
     z = clustered(0)
-    assert shortcut_of(ll.GJR(), z[:1000]) is None
-    assert shortcut_of(ll.GJR(), np.append(z, 25.0)) is None
-    assert shortcut_of(Mine(), z) is None
+    assert shortcut_of(ll.GJR(2, 2), z)
+    assert shortcut_of(ll.GJR(2, 2), z[:1000]) is None
+    assert shortcut_of(ll.GJR(2, 2), np.append(z, 25.0)) is None
+    assert shortcut_of(Mine(2, 2), z) is None
 
 
 def test_a_given_start_needs_no_others_but_the_series_is_still_checked(dem_gbp, monkeypatch):
@@ -91,13 +103,6 @@ def test_a_given_start_needs_no_others_but_the_series_is_still_checked(dem_gbp, 
     assert ll.GARCH(ar_lags=1).fit(dem_gbp, start=start).converged
     with pytest.raises(ValueError, match="follows its own lags exactly"):
         ll.GARCH(ar_lags=1).fit(np.resize([1.0, -1.0], 200), start=start)
-
-
-def test_egarchs_start_from_the_pilot_is_near_its_top():
-    model = ll.EGARCH()
-    for z in map(clustered, range(5)):
-        (start,) = shortcut_of(model, z).points
-        assert model.fit(z).loglik - model.objective(z).value(start) < 15
 
 
 @pytest.mark.parametrize("model", [ll.GJR(), ll.GARCH(), ll.GARCH(ar_lags=1)], ids=str)
