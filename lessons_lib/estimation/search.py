@@ -134,10 +134,16 @@ def default_starts(task: Standardised, near: Mapping[str, float] | None = None) 
 
 
 def _nearest(task: Standardised, points: Floats, values: Mapping[str, float]) -> Floats:
-    """Keep the starts that suit a simpler model. A long memory less its beta is no use to ARCH."""
+    """Keep the starts that suit a simpler model, if several were made for it.
+
+    A long memory less its beta, say, is a poor start for ARCH, and costs a long climb.
+    """
     names = [p.name for p in task.model.parameters]
-    distances = sum(np.abs(points[:, names.index(name)] - x) for name, x in values.items())
-    return points[distances <= np.sort(distances)[:NESTED_STARTS].max()]
+    held = points[:, [names.index(name) for name in values]]
+    distances = np.abs(held - list(values.values())).sum(axis=1)
+    if np.count_nonzero(distances == 0) < 2:
+        return points
+    return np.asarray(points[distances <= np.sort(distances)[:NESTED_STARTS].max()])
 
 
 def _given(task: Standardised, theta: Floats) -> Starts:

@@ -62,7 +62,7 @@ class GarchFilter(GarchStart):
         with np.errstate(all="ignore"):
             last, growth = self._log_growth(theta, before)
             if not self.parts.variance.logarithmic:  # an error counts as a share of the variance
-                growth += float(np.log(before / last))
+                growth += float(np.log(before) - np.log(last))
         if not (math.isfinite(last) and growth < math.inf):
             growth = math.inf
         # Far from zero the product leaves floating point, and there only its side matters.
