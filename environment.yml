@@ -25,6 +25,7 @@ dependencies:
   - statsmodels>=0.14
   - tqdm>=4.66
   - traitlets>=5
+  - xlsxwriter>=3.1
   # For the tests
   - arviz>=0.18
   - distributed>=2024.5
@@ -35,4 +36,5 @@ dependencies:
   - pip
   - pip:
       - arch>=7
+      - polars>=1
       - -e .

@@ -29,6 +29,7 @@ from lessons_lib.evaluation.backtests import backtest, christoffersen, kupiec, s
 from lessons_lib.evaluation.basel import traffic_light
 from lessons_lib.evaluation.calibration import mincer_zarnowitz
 from lessons_lib.evaluation.confidence_set import model_confidence_set
+from lessons_lib.evaluation.dynamic_quantile import dynamic_quantile
 from lessons_lib.evaluation.league import daily_losses, league_table
 from lessons_lib.evaluation.losses import (
     diebold_mariano,
@@ -39,10 +40,11 @@ from lessons_lib.evaluation.losses import (
     range_variance,
 )
 from lessons_lib.evaluation.portfolios import walk_hedge, walk_portfolio
-from lessons_lib.evaluation.risk import value_at_risk
+from lessons_lib.evaluation.value_at_risk import value_at_risk
 from lessons_lib.evaluation.walking import contest, walk_forward
 from lessons_lib.filters.state_space import StateSpace
 from lessons_lib.models.aparch import APARCH
+from lessons_lib.models.collection import FitCollection, fit_each
 from lessons_lib.models.component import ComponentGARCH
 from lessons_lib.models.dcc import CCC, DCC, EWMACovariance
 from lessons_lib.models.egarch import EGARCH
@@ -53,10 +55,13 @@ from lessons_lib.models.fuzzy import FuzzyGARCH
 from lessons_lib.models.garch import ARCH, GARCH
 from lessons_lib.models.gjr import GJR
 from lessons_lib.models.har import HAR
+from lessons_lib.models.historical import HistoricalSimulation
 from lessons_lib.models.igarch import IGARCH
 from lessons_lib.models.joint.covariances import JointForecast
 from lessons_lib.models.joint.fit import JointFit
+from lessons_lib.models.loading import load_fit
 from lessons_lib.models.model import Model, fit_all
+from lessons_lib.models.ngarch import NGARCH
 from lessons_lib.models.realised_garch import RealisedGARCH
 from lessons_lib.models.recursion import Recursion
 from lessons_lib.models.state_space_fit import StateSpaceFit, fit_state_space
@@ -84,23 +89,25 @@ from lessons_lib.sv.bayes.priors import Priors
 
 if TYPE_CHECKING:
     from lessons_lib.data.reading.reader import read_series
+    from lessons_lib.data.reading.table_reader import read_table
     from lessons_lib.data.saving import save_tables
     from lessons_lib.teaching.explorer import explore
 
 __all__ = [
     "APARCH", "ARCH", "CCC", "DCC", "EGARCH", "EWMA", "FIGARCH", "GARCH", "GJR", "HAR", "IGARCH",
-    "SV", "BinaryGA", "ComponentGARCH", "Constraint", "EWMACovariance", "Fit", "FuzzyGARCH",
-    "JointFit", "JointForecast", "LongRun", "Model", "Moments", "Newton", "Note", "Parameter",
-    "Posterior", "Predictive", "Priors", "RealGA", "RealisedGARCH", "Recursion", "Shocks", "State",
-    "StateSpace", "StateSpaceFit", "StudentT", "Traits", "acf", "adf", "ar_order", "ar_residuals",
-    "arch_lm", "backtest", "calendar", "christoffersen", "coefficient_table", "compare", "contest",
-    "daily_losses", "delta_method", "describe", "diebold_mariano", "explore", "fit_all",
-    "fit_state_space", "fz0_loss", "jarque_bera", "kpss", "kupiec", "league_table", "li_mak",
-    "list_datasets", "ljung_box", "load_dataset", "log_returns", "lr_test", "mincer_zarnowitz",
-    "model_confidence_set", "mse", "nyblom", "pacf", "qlike", "quantile_loss", "range_variance",
-    "read_series", "realised_variance", "save_tables", "seasonality", "shortfall_test", "sign_bias",
-    "traffic_light", "value_at_risk", "variance_break", "wald_test", "walk_forward", "walk_hedge",
-    "walk_portfolio",
+    "NGARCH", "SV", "BinaryGA", "ComponentGARCH", "Constraint", "EWMACovariance", "Fit",
+    "FitCollection", "FuzzyGARCH", "HistoricalSimulation", "JointFit", "JointForecast", "LongRun",
+    "Model", "Moments", "Newton", "Note", "Parameter", "Posterior", "Predictive", "Priors",
+    "RealGA", "RealisedGARCH", "Recursion", "Shocks", "State", "StateSpace", "StateSpaceFit",
+    "StudentT", "Traits", "acf", "adf", "ar_order", "ar_residuals", "arch_lm", "backtest",
+    "calendar", "christoffersen", "coefficient_table", "compare", "contest", "daily_losses",
+    "delta_method", "describe", "diebold_mariano", "dynamic_quantile", "explore", "fit_all",
+    "fit_each", "fit_state_space", "fz0_loss", "jarque_bera", "kpss", "kupiec", "league_table",
+    "li_mak", "list_datasets", "ljung_box", "load_dataset", "load_fit", "log_returns", "lr_test",
+    "mincer_zarnowitz", "model_confidence_set", "mse", "nyblom", "pacf", "qlike", "quantile_loss",
+    "range_variance", "read_series", "read_table", "realised_variance", "save_tables",
+    "seasonality", "shortfall_test", "sign_bias", "traffic_light", "value_at_risk",
+    "variance_break", "wald_test", "walk_forward", "walk_hedge", "walk_portfolio",
 ]  # fmt: skip
 
 announce_long_compilations()
@@ -109,6 +116,7 @@ announce_long_compilations()
 _ON_DEMAND = {
     "explore": "teaching.explorer",
     "read_series": "data.reading.reader",
+    "read_table": "data.reading.table_reader",
     "save_tables": "data.saving",
 }
 

@@ -189,6 +189,10 @@ class Specification(ABC):
         Before a fit `theta` is None. If only parameters are to be checked, ``sample.y`` is empty.
         """
 
+    def _keeping_start(self, theta: Floats, sample: Sample) -> Self:
+        """Give the model that starts as it does on this sample, however many days are appended."""
+        return self
+
 
 def read_theta(model: Specification, params: Params, sample: Sample = NO_DATA) -> Floats:
     """Check parameters that are given by name, and put them into a vector."""

@@ -1,4 +1,4 @@
-"""Write a folder whole or not at all."""
+"""Write a folder or a file whole, or not at all."""
 
 import os
 import shutil
@@ -45,10 +45,7 @@ def write_folder(files: Mapping[str, bytes], folder: Path, *, numbered: bool = F
             raise _cannot_make(folder, error) from None
         for name, content in files.items():
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            with (draft / name).open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())  # or a power cut could leave the name without the content
+            _write(draft / name, content)
         if numbered:
             return _move_to_free_name(draft, folder)
         require_free(folder)
@@ -57,6 +54,29 @@ def write_folder(files: Mapping[str, bytes], folder: Path, *, numbered: bool = F
         raise OSError(error.errno, f"{error.strerror}, so nothing was saved", str(folder)) from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def write_file(content: bytes, path: Path, *, numbered: bool = False) -> Path:
+    """Write a temporary file, and give it its name only when it is whole. Return that path.
+
+    An existing file is replaced in one move, or if `numbered`, the new one gets ``-2``, ``-3``, ...
+    """
+    draft, target = path.with_name(f"{DRAFT}{uuid4().hex[:12]}"), path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _cannot_make(path.parent, error) from None
+    try:
+        _write(draft, content)
+        number = 1
+        while numbered and os.path.lexists(target):
+            number += 1
+            target = path.with_stem(f"{path.stem}-{number}")
+        return draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, f"{error.strerror}, so nothing was saved", str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def require_free(folder: Path) -> None:
@@ -68,6 +88,13 @@ def require_free(folder: Path) -> None:
         raise ValueError(f"{folder} is not empty, and nothing is overwritten. Name a new folder.")
     if not os.access(nearest, os.W_OK):
         raise ValueError(f"You may not write in {nearest}. Name a folder somewhere else.")
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())  # or a power cut could leave the name without the content
 
 
 def _move_contents(draft: Path, folder: Path) -> Path:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.dates import dates_of
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.holidays import coming_holidays
 from lessons_lib.data.options import check_choice
 from lessons_lib.data.regressors import DATES, Table, calendar_fault
@@ -26,7 +27,7 @@ def future_dates(index: pd.Index, count: int, dates: Dates, x: Table | None = No
     >>> future_dates(past, 2, True).strftime("%Y-%m-%d").tolist()
     ['2020-01-31', '2020-02-29']
     """
-    past = dates_of(index)
+    past, x = dates_of(index), as_pandas(x)
     of_x: pd.Index | None = None
     if x is not None and isinstance(index, DATES) and isinstance(x.index, DATES):
         end: Any = index[-1]

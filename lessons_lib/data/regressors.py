@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.sample import Sample
 
 Table: TypeAlias = pd.DataFrame | pd.Series
@@ -90,7 +91,7 @@ def _chosen(x: Table | None, columns: Sequence[str], owner: str, rows: str) -> p
                 stacklevel=4,
             )
         return None
-    if not isinstance(x, pd.DataFrame | pd.Series):
+    if not isinstance(x := as_pandas(x), pd.DataFrame | pd.Series):
         got = "" if x is None else f", not a {type(x).__name__}"
         raise ValueError(
             f"{owner} needs its regressors: pass x=, a DataFrame with the columns "

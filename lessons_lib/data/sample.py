@@ -1,14 +1,15 @@
 """Turn whatever a user passes as a series into checked numbers, and remember its labels."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats, SeriesLike
 from lessons_lib.data.dates import dates_of
-from lessons_lib.data.units import UNIT_KEY
+from lessons_lib.data.frames import as_series
+from lessons_lib.data.units import UNIT_KEY, is_on_own_days
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,12 @@ class Sample:
     def with_values(self, y: Floats, x: Floats | None = None) -> "Sample":
         """Put other returns on the same days, and other regressors if they are given."""
         return Sample(y, self.index, self.name, x=self.x if x is None else x)
+
+    def followed_by(self, later: "Sample") -> "Sample":
+        """Append later days."""
+        x = None if self.x is None or later.x is None else np.vstack([self.x, later.x])
+        index = self.index.append(later.index).set_names(self.index.names)
+        return replace(self, y=np.append(self.y, later.y), index=index, x=x)
 
     def place(self, position: int) -> str:
         """Name an observation as its owner would look for it: by date, label or position."""
@@ -92,7 +99,8 @@ def as_sample(data: SeriesLike) -> Sample:
     Parameters
     ----------
     data : Series, array or list
-        One series of numbers, oldest first.
+        One series of numbers, oldest first. A table with one column counts as a series. A column of
+        a table from `log_returns` may have NaN on the days without a price, which are left out.
 
     Returns
     -------
@@ -108,6 +116,9 @@ def as_sample(data: SeriesLike) -> Sample:
     >>> as_sample([0.5, -1, 2]).y.tolist()
     [0.5, -1.0, 2.0]
     """
+    data = as_series(data)
+    if isinstance(data, pd.Series) and is_on_own_days(data):
+        data = data.dropna()
     values = _numbers(data)
     if isinstance(data, pd.Series):
         sample = Sample(values, data.index, data.name, unit_record=data.attrs.get(UNIT_KEY))
@@ -120,6 +131,7 @@ def as_sample(data: SeriesLike) -> Sample:
 
 def side_by_side(**series: SeriesLike) -> list[Floats]:
     """Check series that belong to the same days. They are never aligned silently."""
+    series = {name: as_series(data) for name, data in series.items()}
     samples = {name: as_sample(data) for name, data in series.items()}
     lengths = {name: len(sample.y) for name, sample in samples.items()}
     if len(set(lengths.values())) > 1:

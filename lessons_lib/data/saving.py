@@ -6,7 +6,7 @@ import json
 import math
 import platform
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set, ValuesView
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set, ValuesView
 from importlib.metadata import version
 from numbers import Integral, Real
 from os import PathLike
@@ -16,8 +16,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from lessons_lib.data.folders import write_folder
+from lessons_lib.data.folders import write_file, write_folder
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.printing.table import PaperTable
+from lessons_lib.data.printing.workbook import workbook
 from lessons_lib.data.printing.writers import tabular
 
 FORMAT = 1
@@ -44,7 +46,8 @@ def save_tables(
     tables : mapping
         By a name of letters, digits, spaces, ``-`` and ``_``.
     folder : path
-        If it exists, ``-2``, ``-3``, ... is added to its name. Nothing is ever overwritten.
+        If it exists, ``-2``, ``-3``, ... is added to its name. Nothing is ever overwritten. A name
+        that ends in ``.xlsx`` gives one workbook, with a sheet for each table.
     settings : mapping, optional
         Whatever is needed to repeat the work. The versions of the software are added.
         Numbers keep every digit. An array becomes a list, a Series ``{label: value}`` and a
@@ -55,7 +58,7 @@ def save_tables(
     Returns
     -------
     Path
-        The folder that was made.
+        The folder or the workbook that was made.
 
     Raises
     ------
@@ -72,25 +75,19 @@ def save_tables(
     ...     print((saved / "gain.tex").read_text("utf-8").splitlines()[4])
     S\&P & 0.5000 \\
     """
-    files = table_files(tables, settings)
-    return write_folder(files, Path(folder).expanduser().resolve(), numbered=True)
+    path = Path(folder).expanduser().resolve()
+    if path.suffix.lower() == ".xlsx":
+        return write_file(workbook(_sheets(tables, settings)), path, numbered=True)
+    return write_folder(table_files(tables, settings), path, numbered=True)
 
 
 def table_files(
     tables: Mapping[str, pd.DataFrame | pd.Series], settings: Mapping[str, object] | None
 ) -> dict[str, bytes]:
     """Give the content of each file that `save_tables` writes, by its name."""
-    if not isinstance(tables, Mapping):
-        raise ValueError("Give the tables by name, as in {'fits': table}.")
-    files = {"settings.json": _record(settings)}
-    for name, table in tables.items():
-        if not isinstance(name, str) or not re.fullmatch(r"\w[\w -]{0,99}", name):
-            raise ValueError(f"{name!r} cannot name a file. Use letters, digits, spaces, - and _.")
-        if f"{name}.csv".casefold() in map(str.casefold, files):
-            raise ValueError(f"{name!r} differs from another name only in case. Rename one.")
-        if not isinstance(table, pd.DataFrame | pd.Series):
-            raise ValueError(f"{name!r} is a {type(table).__name__}, not a DataFrame or a Series.")
-        grid = _grid(pd.DataFrame(table))
+    named, files = _checked(tables), {"settings.json": _record(settings)}
+    for name, table in named.items():
+        grid = _grid(pd.DataFrame(table), _plain)
         try:
             # The byte-order mark makes a spreadsheet read accents rightly.
             files[f"{name}.csv"] = csv_text(grid).encode("utf-8-sig")
@@ -105,6 +102,34 @@ def table_files(
             sign = error.object[error.start]
             raise ValueError(f"{name!r} holds {sign!r}, which is no letter. Replace it.") from None
     return files
+
+
+def _sheets(
+    tables: Mapping[str, pd.DataFrame | pd.Series], settings: Mapping[str, object] | None
+) -> dict[str, list[list[object]]]:
+    """Give the rows of each sheet of a workbook. A table's notes stand below it."""
+    sheets = {}
+    for name, table in _checked(tables).items():
+        notes = table.footnotes if isinstance(table, PaperTable) else []
+        sheets[name] = _headed(_grid(pd.DataFrame(table), _for_sheet), table)
+        sheets[name] += [[text] for text in ["", *notes] if notes]
+    lines = _record(settings).decode("utf-8").splitlines()
+    return sheets | {"settings.json": [[line] for line in lines]}
+
+
+def _checked(tables: object) -> dict[str, pd.DataFrame | pd.Series]:
+    if not isinstance(tables, Mapping):
+        raise ValueError("Give the tables by name, as in {'fits': table}.")
+    named: dict[str, pd.DataFrame | pd.Series] = {}
+    for name, table in tables.items():
+        if not isinstance(name, str) or not re.fullmatch(r"\w[\w -]{0,99}", name):
+            raise ValueError(f"{name!r} cannot name a file. Use letters, digits, spaces, - and _.")
+        if name.casefold() in map(str.casefold, named):
+            raise ValueError(f"{name!r} differs from another name only in case. Rename one.")
+        named[name] = as_pandas(table)
+        if not isinstance(named[name], pd.DataFrame | pd.Series):
+            raise ValueError(f"{name!r} is a {type(table).__name__}, not a DataFrame or a Series.")
+    return named
 
 
 def _record(settings: Mapping[str, object] | None) -> bytes:
@@ -160,13 +185,13 @@ def _as_text(plain: object) -> str:
     return plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
 
 
-def _grid(table: pd.DataFrame) -> list[list[object]]:
+def _grid(table: pd.DataFrame, plain: Callable[[object], object]) -> list[list[object]]:
     """Lay a table out as a header and rows, with the index as its first columns."""
     names = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in table.columns]
     labels = [label if table.index.nlevels > 1 else [label] for label in table.index]
     rows = zip(labels, table.astype(object).to_numpy(), strict=True)
     header: list[object] = [*("" if n is None else str(n) for n in table.index.names), *names]
-    return [header, *([*map(_plain, label), *map(_plain, row)] for label, row in rows)]
+    return [header, *([*map(plain, label), *map(plain, row)] for label, row in rows)]
 
 
 def _headed(grid: list[list[object]], table: pd.DataFrame | pd.Series) -> list[list[object]]:
@@ -186,6 +211,12 @@ def _plain(cell: object) -> object:
     if isinstance(cell, bool) or not isinstance(cell, Real):
         return str(cell).removesuffix(" 00:00:00") if isinstance(cell, pd.Timestamp) else str(cell)
     return int(cell) if isinstance(cell, Integral) else float(cell)
+
+
+def _for_sheet(cell: object) -> object:
+    """Keep a date as one, if a spreadsheet can hold it: from March 1900 on, and without a zone."""
+    is_date = isinstance(cell, pd.Timestamp) and cell.tz is None and cell >= pd.Timestamp("1900-03")
+    return cell if is_date else _plain(cell)
 
 
 def csv_text(grid: list[list[object]]) -> str:

@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from lessons_lib.data.arrays import Floats
 
 UNIT_KEY = "unit of log returns"  # in a Series' attrs
+OWN_DAYS_KEY = "each column on its own days"  # in a table's: NaN then hides no return
 CHECK_VALUES = 32
 # If the upper quartile of the returns' sizes lies between these, they are in per cent. As decimals,
 # one move in four would double or halve the price. Above the range they may be basis points.
@@ -14,14 +16,17 @@ PER_CENT_SIZES = (math.log(2), 25.0)
 
 
 def unit_record(returns: Floats, scale: int) -> str:
-    """Write down the factor by which log returns were multiplied, and a few of the returns.
+    """Write down the factor by which log returns were multiplied, and a few of each column's.
 
     pandas keeps a Series' ``attrs`` through arithmetic, so a record of the factor alone would
     still be there after ``returns / 100``. The copied returns show whether it still holds.
     """
-    moves = returns[returns != 0]
-    places = np.linspace(0, len(moves) - 1, min(len(moves), CHECK_VALUES)).astype(int)
-    return f"{scale}:{moves[places].astype('<f8').tobytes().hex()}"
+    copied = b""
+    for column in np.atleast_2d(returns.T):
+        moves = column[np.abs(column) > 0]
+        places = np.linspace(0, len(moves) - 1, min(len(moves), CHECK_VALUES)).astype(int)
+        copied += moves[places].astype("<f8").tobytes()
+    return f"{scale}:{copied.hex()}"
 
 
 def recorded_scale(returns: Floats, record: str | None) -> float | None:
@@ -39,6 +44,13 @@ def recorded_scale(returns: Floats, record: str | None) -> float | None:
     scale, _, copied = record.partition(":")
     is_intact = np.isin(np.frombuffer(bytes.fromhex(copied), "<f8"), returns).any()
     return float(scale) if is_intact else None
+
+
+def is_on_own_days(returns: pd.Series) -> bool:
+    """Tell whether a series has NaN, and is still the column that `log_returns` made."""
+    if not (returns.attrs.get(OWN_DAYS_KEY) and returns.dtype == float and returns.hasnans):
+        return False
+    return recorded_scale(returns.to_numpy(), returns.attrs.get(UNIT_KEY)) is not None
 
 
 def must_be_per_cent(returns: Floats) -> bool:

@@ -32,8 +32,8 @@ def collect_notes(fit: Result) -> list[Note]:
     """List the notes on a fit: first about its data, then its search, then its meaning."""
     missing = fit.standardised.whole.missing
     notes = about_the_data(fit.sample, skips_ties=missing is not None and bool(missing.any()))
-    if fit.estimated:
-        notes += _about_the_residuals(fit) + _about_the_search(fit)
+    if fit.estimation.estimated:
+        notes += _about_the_residuals(fit) + _about_the_search(fit.estimation)
     return notes + _about_the_parameters(fit) + fit.model.notes(fit.theta, fit.sample)
 
 
@@ -76,9 +76,9 @@ def unexpected_notes(fit: Result) -> list[Note]:
 
 def _about_the_residuals(fit: Result) -> list[Note]:
     notes = []
-    if fit.nobs < SHORT_SAMPLE:
+    if (count := fit.estimation.nobs) < SHORT_SAMPLE:
         text = (
-            f"The sample is short ({fit.nobs} observations): the estimates may be far off, and "
+            f"The sample is short ({count} observations): the estimates may be far off, and "
             "their standard errors may not show it."
         )
         notes.append(Note("short-sample", text))
@@ -152,13 +152,13 @@ def _about_the_persistence(fit: Result) -> list[Note]:
         return []
     if not persistence >= NEAR_ONE:
         return []
-    found = f"Persistence is {persistence:.4f}"
-    cause = " A break in the level of volatility can cause this." if fit.estimated else ""
+    found, estimated = f"Persistence is {persistence:.4f}", fit.estimation.estimated
+    cause = " A break in the level of volatility can cause this." if estimated else ""
     figures = "the unconditional variance and the half-life"
     if fades:
         return [
             Note("near-integrated", f"{found}, near 1, so {figures} are very uncertain.{cause}")
         ]
-    if fit.model.traits.integrated and fit.estimated:
+    if fit.model.traits.integrated and estimated:
         return []
     return [Note("integrated", f"{found}, so {figures} are undefined.{cause}")]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -48,6 +48,7 @@ class Result:
     estimated: bool
     history: pd.Series | None = None
     fast: bool = True
+    origin: Result | None = None
 
     @classmethod
     def by_search(
@@ -82,6 +83,16 @@ class Result:
             require_right_units(model, theta, sample)
         loglik = task.in_user_units(task.whole.value(task.map.units.to_standard(theta)))
         return cls(model, sample, theta, loglik, True, False, None, fast)._from(task)
+
+    def carried_through(self, later: Sample) -> Self:
+        """Append some days. The parameters stay, and so does the filter's start."""
+        if not len(later.y):
+            return self
+        origin, whole = self.estimation, self.sample.followed_by(later)
+        model = self.model._keeping_start(self.theta, origin.sample)
+        model.check(self.theta.copy(), whole)
+        run = self.at(model, self.theta, whole, self.fast)
+        return replace(run, model=self.model, converged=self.converged, origin=origin)
 
     @property
     def params(self) -> pd.Series:
@@ -202,19 +213,31 @@ class Result:
 
     def state(self) -> State:
         """Run the filter through the sample, and give the `State` in which it ends."""
-        return self.model.run(self.theta, self.sample)[1]
+        return self.running_model.run(self.theta, self.sample)[1]
 
     # What the tests and the reports build on.
+
+    @property
+    def estimation(self) -> Result:
+        """The fit that gave the parameters and their errors: this one, unless it is updated."""
+        return self.origin or self
+
+    @cached_property
+    def running_model(self) -> Specification:
+        """The model, with its start held where it was before any update."""
+        if self.origin is None:
+            return self.model
+        return self.model._keeping_start(self.theta, self.origin.sample)
 
     @cached_property
     def moments(self) -> Moments:
         """The distribution of each scored day, given the days before it."""
-        return self.model.run(self.theta, self.sample)[0]
+        return self.running_model.run(self.theta, self.sample)[0]
 
     @cached_property
     def standardised(self) -> Standardised:
         """The model and the series as the search saw them."""
-        return Standardised(self.model, self.sample, self.fast)
+        return Standardised(self.running_model, self.sample, self.fast)
 
     @property
     def point(self) -> Floats:
@@ -274,6 +297,8 @@ class Result:
         return long_run
 
     def _covariance(self, kind: str) -> Floats:
+        if self.origin:
+            return self.origin._covariance(kind)
         task, point = self.standardised, self.point
         inside = covariance(task.likelihood_for_errors, self.search_region, point, kind)
         slopes = task.map.jacobian(point)

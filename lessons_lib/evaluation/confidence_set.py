@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.options import MOST_DRAWS, check_count, is_between
 from lessons_lib.data.sample import as_sample
 
@@ -59,6 +60,7 @@ def model_confidence_set(
     >>> model_confidence_set(losses)["in set"].to_dict()
     {'good': True, 'as good': True, 'poor': False}
     """
+    losses = as_pandas(losses)
     values = _numbers(losses)
     if not is_between(level, 0, 0.5):
         raise ValueError(f"level must lie between 0 and 0.5, not {level!r}. A 90% set has 0.1.")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.dates import dates_of
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.options import check_count
 from lessons_lib.data.sample import Sample
 from lessons_lib.evaluation.notes import suspected_mistakes
@@ -29,7 +30,7 @@ def require_contest(forecasts: object) -> None:
 
 def as_table(name: str, entry: object, columns: Sequence[str]) -> pd.DataFrame:
     """Check that an entry has the columns. A Series holds variances, unless it is named a VaR."""
-    if isinstance(entry, pd.Series):
+    if isinstance(entry := as_pandas(entry), pd.Series):
         entry = entry.to_frame(entry.name if str(entry.name).startswith("VaR ") else "variance")
     if not isinstance(entry, pd.DataFrame):
         raise ValueError(

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -11,15 +11,17 @@ import pandas as pd
 
 from lessons_lib.core.notes import Note
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.options import check_count
 from lessons_lib.data.regressors import Table, with_regressors
 from lessons_lib.data.sample import Sample, as_sample
 from lessons_lib.estimation.notes import LIKE_PRICES
 from lessons_lib.evaluation.replay import Replay, forecasts_table, is_finished, refit_columns
-from lessons_lib.evaluation.risk import read_tails
-from lessons_lib.evaluation.schedule import make_schedule
+from lessons_lib.evaluation.risk import read_request
+from lessons_lib.evaluation.schedule import make_schedule, with_risk
+from lessons_lib.evaluation.walking import require_known_ahead
 from lessons_lib.models.joint.fit import JointFit
 from lessons_lib.models.joint.model import JointModel
-from lessons_lib.models.joint.state import JointState, PortfolioState
+from lessons_lib.models.joint.state import JointState, PortfolioState, portfolio_residuals
 from lessons_lib.models.joint.table import Returns, Weights, as_returns, place_of, read_weights
 from lessons_lib.models.model import all_regressors
 
@@ -27,7 +29,8 @@ from lessons_lib.models.model import all_regressors
 def walk_portfolio(
     model: JointModel, returns: Returns, weights: Weights, start: Any = 1000, refit_every: int = 1,
     window: int | None = None, *, risk: float | Iterable[float] = (), risk_method: str = "model",
-    x: Table | None = None, n_jobs: int = 1, progress: bool = True,
+    risk_horizon: int = 1, x: Table | None = None, known_ahead: Sequence[str] = (),
+    seed: int = 0, n_jobs: int = 1, progress: bool = True,
 ) -> pd.DataFrame:  # fmt: skip
     r"""Forecast a portfolio's next return, as could have been done at the time.
 
@@ -43,16 +46,16 @@ def walk_portfolio(
     weights : dict or list
         By column, and the same on every day. The portfolio's return is the weighted sum of the
         returns, which for log returns is an approximation.
-    start, refit_every, window, risk, x, n_jobs, progress
+    start, refit_every, window, risk, risk_horizon, x, known_ahead, seed, n_jobs, progress
         As for `walk_forward`.
-    risk_method : {"model", "historical"}
+    risk_method : {"model", "historical", "evt"}
         Where :math:`q_p` comes from: the model's ``dist``, or the portfolio's own standardised
-        residuals that are known at the origin.
+        residuals that are known at the origin, as they are or with a Pareto tail.
 
     Returns
     -------
     DataFrame
-        That of `walk_forward` at horizon 1, for `backtest` and `league_table`.
+        That of `walk_forward`, for `backtest` and `league_table`.
 
     Examples
     --------
@@ -63,14 +66,15 @@ def walk_portfolio(
     [251.0, 2.51]
     """
     table, sample = _checked(model, returns, x)
-    schedule, vector = (
-        make_schedule(sample, start, refit_every, window, 1),
-        read_weights(weights, table.columns),
-    )
+    vector = read_weights(weights, table.columns)
+    request = read_request(risk, risk_method, risk_horizon)
+    schedule = with_risk(make_schedule(sample, start, refit_every, window, 1), request)
+    require_known_ahead(model.margin_models(table.columns).values(), known_ahead, risk_horizon)
+    check_count("seed", seed, least=0)
+    portfolio = sample.with_values(table.to_numpy() @ vector)
     replay = PortfolioReplay(
-        model, sample.with_values(table.to_numpy() @ vector), schedule, True,
-        read_tails(risk, risk_method), risk_method, table=table, weights=vector,
-    )  # fmt: skip
+        model, portfolio, schedule, True, request, seed=seed, table=table, weights=vector
+    )
     return forecasts_table(replay, replay.walk(n_jobs, progress))
 
 
@@ -165,12 +169,9 @@ class PortfolioReplay(JointReplay):
 
     def state_at(self, theta: Floats, origin: int) -> tuple[PortfolioState, Floats]:
         """Give the portfolio's state, and its own standardised residuals."""
-        fit = self.filtered(theta, origin)
-        z: Floats = np.empty(0)
-        if self.is_historical:
-            e = (fit.returns - fit.mean) @ self.weights
-            z = (e / fit.portfolio_variance(self.weights) ** 0.5).dropna().to_numpy()
-        return PortfolioState(JointState(fit), self.weights), z
+        fit, needs_past = self.filtered(theta, origin), self.risk.needs_past
+        z = portfolio_residuals(fit, self.weights) if needs_past else np.empty(0)
+        return PortfolioState(fit, self.weights, needs_past and self.risk.horizon > 1), z
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,11 @@
 """The one walk forward, for one series or several: refit, forecast, move on a day, and repeat."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -13,20 +13,20 @@ import pandas as pd
 from lessons_lib.core.notes import Note, listed_codes
 from lessons_lib.core.paths import require_finite_paths
 from lessons_lib.core.predictive import risk_given
-from lessons_lib.core.state import draw_paths
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.sample import Sample
 from lessons_lib.estimation.accelerators import AnyOptimizer
 from lessons_lib.estimation.notes import unexpected_notes
 from lessons_lib.estimation.result import Result
+from lessons_lib.evaluation.entries import SUM
 from lessons_lib.evaluation.notes import is_wild, recent_variances, wild_forecasts
-from lessons_lib.evaluation.risk import daily_paths, historical_risk, risk_columns, risk_of_sum
+from lessons_lib.evaluation.risk import Request, require_observed, risk_columns
 from lessons_lib.evaluation.schedule import Schedule
 from lessons_lib.models.model import Model
 from lessons_lib.models.recursion import Recursion
-from lessons_lib.runtime.parallel import in_parallel
+from lessons_lib.runtime.parallel import in_pieces
 
-PIECES = 50  # the work is handed out in about this many tasks
+NO_RISK = Request()
 
 
 class Refit(NamedTuple):
@@ -53,9 +53,7 @@ class Replay:
     sample: Sample
     schedule: Schedule
     carry: bool
-    tails: Sequence[float] = ()
-    risk_method: str = "model"
-    risk_horizon: int = 1
+    risk: Request = NO_RISK
     optimizer: AnyOptimizer | None = None
     seed: int = 0
 
@@ -70,7 +68,7 @@ class Replay:
         """Filter what is known at an origin. Give the state, and any residuals that VaR needs."""
         known = self._copy_of_known(origin)
         moments, state = self.model.run(theta, known)
-        return state, moments.std_residuals(known.y) if self.is_historical else np.empty(0)
+        return state, moments.std_residuals(known.y) if self.risk.needs_past else np.empty(0)
 
     def observed(self, day: int) -> Any:
         """Give what a state takes in on a day."""
@@ -84,45 +82,44 @@ class Replay:
     @property
     def width(self) -> int:
         """The count of numbers in a row: the mean, the variance, and VaR and ES for each tail."""
-        return 2 + 2 * len(self.tails)
+        return 2 + 2 * len(self.risk.tails)
 
     def measure(self, rows: Floats, state: Any, z: Floats, origin: int) -> None:
         """Fill the rows of one origin. `z` holds the standardised residuals known there."""
         horizons, x = self.schedule.horizons, self.future_x(origin)
-        tomorrow = state.predictive(x)
         if horizons == [1]:
+            tomorrow = state.predictive(x)
             rows[0, :2] = tomorrow.mean, tomorrow.variance
         else:
             ahead = np.column_stack(state.forecast(horizons[-1], self.seed, x))
             require_finite_paths(*ahead.T)
             rows[:, :2] = ahead[np.array(horizons) - 1]
-        if self.risk_horizon > 1:
+        if self.risk.horizon > 1:
             # New draws for each origin, so that their errors average out in a backtest.
-            rng = np.random.default_rng([self.seed, origin])
-            paths = draw_paths(state, self.risk_horizon, daily_paths(self.tails), rng, x)
-            risks = [risk_of_sum(self.model.name, paths, tail) for tail in self.tails]
-        elif self.is_historical:
-            risks = [historical_risk(tomorrow, z, tail) for tail in self.tails]
-        else:
-            risks = [tomorrow.risk(tail) for tail in self.tails]
-        if risks:
-            rows[horizons.index(self.risk_horizon), 2:] = np.ravel(risks)
+            rng, paths = np.random.default_rng([self.seed, origin]), self.risk.fewest_paths
+            risks = self.risk.of_sum(state, z, x, paths, rng, self.model.name)
+            rows[horizons.index(self.risk.horizon), 2:] = np.ravel(risks)
+        elif self.risk.tails:
+            rows[0, 2:] = np.ravel(self.risk.of_tomorrow(state, z, x))
 
     def walk(self, n_jobs: int, progress: bool) -> list[Forecast]:
         """Make all the fits, and then all the forecasts: one for each origin."""
         origins, every, name = self.schedule.origins, self.schedule.refits.step, self.model.name
-        fitted = _spread(self.refit, self.schedule.refits, n_jobs, f"{name}: fits", progress)
+        fitted = in_pieces(self.refit, self.schedule.refits, n_jobs, f"{name}: fits", progress)
         if all(refit.theta is None for refit in fitted):
             raise ValueError(
                 f"No fit succeeded. The last one, on the most data: {fitted[-1].failure}"
             )
+        if self.risk.needs_past and self.risk.horizon > 1:  # or each day would fail by itself
+            last = next(refit for refit in reversed(fitted) if refit.theta is not None)
+            require_observed(self.state_at(cast(Floats, last.theta), last.origin)[0], name)
         # Days go together if they share a state, or a refit out of turn may serve the rest.
         length = every if self.carry or self.can_break_down(None, origins[-1]) else 1
         in_force = _carried_on(fitted)
         jobs = [
             (origins[i : i + length], in_force[i // every]) for i in range(0, len(origins), length)
         ]
-        done = _spread(self.forecasts, jobs, n_jobs, f"{name}: forecasts", progress)
+        done = in_pieces(self.forecasts, jobs, n_jobs, f"{name}: forecasts", progress)
         return [forecast for stretch in done for forecast in stretch]
 
     def refit(self, origin: int) -> Refit:
@@ -153,11 +150,6 @@ class Replay:
             return None
         steps = np.arange(1, self.schedule.horizons[-1] + 1)
         return np.asarray(x[np.minimum(origin + steps, len(x) - 1)])
-
-    @property
-    def is_historical(self) -> bool:
-        """Whether VaR and ES are read off past standardised residuals."""
-        return bool(self.tails) and self.risk_method == "historical"
 
     def _until_breakdown(self, origins: range, refit: Refit) -> list[Forecast]:
         """Forecast with one estimate, until its filter runs away on returns that are new to it."""
@@ -205,7 +197,7 @@ class Replay:
 
         A day's mean and variance come from the days before it, so they are last night's forecast.
         """
-        is_one_step = self.schedule.horizons == [1] and not self.is_historical
+        is_one_step = self.schedule.horizons == [1] and not self.risk.needs_past
         if not (
             self.carry and is_one_step and getattr(type(self.model), "run", None) is Recursion.run
         ):
@@ -215,7 +207,7 @@ class Replay:
             state, _ = self.state_at(theta, origins.start)
             days = state.run_through(self.sample.y[targets], None if x is None else x[targets])
             columns = [days.mean, days.variance]
-            for tail in self.tails:
+            for tail in self.risk.tails:
                 columns += risk_given(days.mean, days.variance, state.shocks, tail)
             table = np.column_stack(columns)
             is_sound = state.is_possible and np.isfinite(table).all()
@@ -225,7 +217,7 @@ class Replay:
 
     def _with_todays(self, z: Floats, yesterday: Any, day: int) -> Floats:
         """Add a day's standardised residual, and drop one that leaves the window."""
-        if not self.is_historical:
+        if not self.risk.needs_past:
             return z
         expected = yesterday.predictive(self.future_x(day - 1))
         today = (self.sample.y[day] - expected.mean) / math.sqrt(expected.variance)
@@ -265,12 +257,15 @@ def forecasts_table(replay: Replay, forecasts: list[Forecast]) -> pd.DataFrame:
     origin, used = day + schedule.origins[0], [forecasts[i][1] for i in day.tolist()]
     for row, note in wild_forecasts(y, origin, numbers[:, 1]):
         used[row] = used[row]._replace(notes=[note, *used[row].notes])
-    risks = [column for tail in replay.tails for column in risk_columns(tail)]
-    columns = {
+    risks = [column for tail in replay.risk.tails for column in risk_columns(tail)]
+    columns: dict[str, Any] = {
         "origin": index[origin], "target": index[origin + steps], "horizon": steps,
         "mean": numbers[:, 0], "variance": numbers[:, 1], "actual": y[origin + steps],
-        **dict(zip(risks, numbers[:, 2:].T, strict=True)),
     }  # fmt: skip
+    if (length := replay.risk.horizon) > 1:  # the sum since the origin, which the VaR is about
+        columns[SUM] = np.full(len(steps), np.nan)
+        columns[SUM][steps == length] = np.convolve(y[origin[0] + 1 :], np.ones(length), "valid")
+    columns |= dict(zip(risks, numbers[:, 2:].T, strict=True))
     return pd.DataFrame(columns | refit_columns(index, used))
 
 
@@ -295,17 +290,3 @@ def _carried_on(fitted: list[Refit]) -> list[Refit]:
             good = refit
         in_force.append(good._replace(failure=refit.failure) if good else refit)
     return in_force
-
-
-def _spread(
-    job: Callable[[Any], Any], items: Sequence[Any], n_jobs: int, label: str, progress: bool
-) -> list[Any]:
-    size = -(-len(items) // PIECES)
-    tasks = [(job, items[first : first + size]) for first in range(0, len(items), size)]
-    return [
-        result for piece in in_parallel(_do, tasks, n_jobs, label, progress) for result in piece
-    ]
-
-
-def _do(job: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    return [job(item) for item in items]

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from lessons_lib.core.paths import check_paths
 from lessons_lib.data.dates import dates_of
 from lessons_lib.data.options import MOST_DRAWS, MOST_STEPS, check_count
 from lessons_lib.data.sample import Sample
+from lessons_lib.evaluation.risk import Request
 
 
 class Schedule(NamedTuple):
@@ -48,6 +50,26 @@ def make_schedule(
         )
     check_count("Origins times horizons", len(origins) * len(horizons), most=MOST_DRAWS // 10)
     return Schedule(origins, origins[::refit_every], window, horizons)
+
+
+def with_risk(schedule: Schedule, request: Request) -> Schedule:
+    """Make sure that the schedule has rows for VaR and ES to stand in."""
+    steps = request.horizon
+    if steps == 1:
+        if request.tails and schedule.horizons[0] > 1:
+            raise ValueError(
+                f"risk= gives VaR and ES one step ahead, which horizon={schedule.horizons} leaves "
+                "out. Add 1 to it. For the risk of several days' sum, pass risk_horizon=."
+            )
+        return schedule
+    check_paths(steps, request.fewest_paths)
+    if steps >= len(schedule.origins) + schedule.horizons[0]:
+        raise ValueError(f"Fewer than risk_horizon={steps} returns follow start. Start earlier.")
+    if steps < schedule.horizons[0]:  # a shorter horizon can start from later origins
+        first, last = schedule.origins.start, schedule.origins.stop + schedule.horizons[0] - steps
+        origins = range(first, last)
+        schedule = schedule._replace(origins=origins, refits=origins[:: schedule.refits.step])
+    return schedule._replace(horizons=sorted({*schedule.horizons, steps}))
 
 
 def _first_target(sample: Sample, start: Any) -> int:

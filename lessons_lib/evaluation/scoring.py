@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from lessons_lib.data.frames import as_series
 from lessons_lib.data.options import check_choice, check_level
 from lessons_lib.data.sample import side_by_side
 from lessons_lib.evaluation.entries import require_actual
@@ -78,6 +79,7 @@ def proxy_and_forecast(rows: pd.DataFrame, proxy: pd.Series | None) -> tuple[pd.
     if proxy is None:
         require_actual(rows)
         return rows["actual"] ** 2, rows["variance"] + mean**2
+    proxy = as_series(proxy)
     if not (isinstance(proxy, pd.Series) and rows.index.isin(proxy.index).all()):
         raise ValueError(
             f"proxy must be a Series that covers every target, from {rows.index[0]} on."

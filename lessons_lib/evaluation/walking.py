@@ -4,20 +4,17 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from lessons_lib.core.paths import check_paths
-from lessons_lib.data.arrays import Floats, SeriesLike
+from lessons_lib.data.arrays import SeriesLike
 from lessons_lib.data.options import check_count, check_flag
 from lessons_lib.data.regressors import Table, with_regressors
 from lessons_lib.data.sample import as_sample
 from lessons_lib.estimation.accelerators import AnyOptimizer
 from lessons_lib.estimation.notes import LIKE_PRICES
-from lessons_lib.evaluation.entries import SUM
 from lessons_lib.evaluation.replay import Replay, forecasts_table
-from lessons_lib.evaluation.risk import ONE_STEP, daily_paths, read_tails
-from lessons_lib.evaluation.schedule import Schedule, make_schedule
+from lessons_lib.evaluation.risk import read_request
+from lessons_lib.evaluation.schedule import make_schedule, with_risk
 from lessons_lib.models.ewma import EWMA
 from lessons_lib.models.model import Model, all_regressors, x_for
 from lessons_lib.models.options import read_columns
@@ -76,9 +73,9 @@ def walk_forward(
         the filter through the whole window again each day, which is far slower.
     risk : float or list of float, optional
         For a level such as 0.01, add the columns ``VaR 0.01`` and ``ES 0.01`` at horizon 1.
-    risk_method : {"model", "historical"}
-        Where the shock's tail comes from: the model's distribution, or the standardised residuals
-        that are known at the origin (filtered historical simulation).
+    risk_method : {"model", "historical", "evt"}
+        As `method` in `value_at_risk`, with the standardised residuals that are known at the
+        origin.
     risk_horizon : int
         Beyond 1, VaR and ES are those of the *sum* of that many returns, from 10,000 simulated
         paths a day. They stand in the rows of that horizon, which is added to the others, beside
@@ -112,22 +109,17 @@ def walk_forward(
     _require_model(model)
     sample = with_regressors(as_sample(y), x, model.traits.regressors, model.name)
     schedule = make_schedule(sample, start, refit_every, window, horizon)
-    tails = read_tails(risk, risk_method)
-    schedule = _with_risk_horizon(schedule, tails, risk_method, risk_horizon)
+    request = read_request(risk, risk_method, risk_horizon)
+    schedule = with_risk(schedule, request)
     check_count("seed", seed, least=0)
     check_flag("carry", carry)
-    _require_known_ahead(model, known_ahead, schedule.horizons[-1])
+    require_known_ahead([model], known_ahead, schedule.horizons[-1])
     if model.traits.models_x:  # a bad measure would otherwise fail one refit after another
         model.check(None, sample)
     if sample.looks_like_prices():  # too grave to wait in a column
         warnings.warn(LIKE_PRICES, stacklevel=2)
-    replay = Replay(
-        model, sample, schedule, carry, tails, risk_method, risk_horizon, optimizer, seed
-    )
-    table = forecasts_table(replay, replay.walk(n_jobs, progress))
-    if risk_horizon > 1:
-        _add_sums(table, sample.y[schedule.origins[0] + 1 :], risk_horizon)
-    return table
+    replay = Replay(model, sample, schedule, carry, request, optimizer, seed)
+    return forecasts_table(replay, replay.walk(n_jobs, progress))
 
 
 def contest(
@@ -172,42 +164,12 @@ def _require_model(model: object) -> None:
         raise ValueError(f"walk_forward takes a model such as GARCH(), not {model!r}.")
 
 
-def _with_risk_horizon(schedule: Schedule, tails: list[float], method: str, steps: int) -> Schedule:
-    """Make sure that the schedule has rows for VaR and ES to stand in."""
-    check_count("risk_horizon", steps)
-    if steps == 1:
-        if tails and schedule.horizons[0] > 1:
-            raise ValueError(
-                f"risk= gives VaR and ES one step ahead, which horizon={schedule.horizons} leaves "
-                "out. Add 1 to it. For the risk of several days' sum, pass risk_horizon=."
-            )
-        return schedule
-    if not tails:
-        raise ValueError(f"risk_horizon={steps} needs a level as well, such as risk=0.01.")
-    if method != "model":
-        raise ValueError(ONE_STEP)
-    check_paths(steps, daily_paths(tails))
-    if steps >= len(schedule.origins) + schedule.horizons[0]:
-        raise ValueError(f"Fewer than risk_horizon={steps} returns follow start. Start earlier.")
-    if steps < schedule.horizons[0]:  # a shorter horizon can start from later origins
-        first, last = schedule.origins.start, schedule.origins.stop + schedule.horizons[0] - steps
-        origins = range(first, last)
-        schedule = schedule._replace(origins=origins, refits=origins[:: schedule.refits.step])
-    return schedule._replace(horizons=sorted({*schedule.horizons, steps}))
-
-
-def _add_sums(table: pd.DataFrame, returns: Floats, steps: int) -> None:
-    """Put the sum of the returns since the origin into the rows of one horizon."""
-    sums = np.full(len(table), np.nan)
-    sums[table["horizon"] == steps] = np.convolve(returns, np.ones(steps), "valid")
-    table.insert(list(table.columns).index("actual") + 1, SUM, sums)
-
-
-def _require_known_ahead(model: Model, known_ahead: Sequence[str], horizon: int) -> None:
+def require_known_ahead(models: Iterable[Model], known_ahead: Sequence[str], horizon: int) -> None:
     """Refuse a forecast that would need a row of x from beyond the next day."""
     known = read_columns("known_ahead", known_ahead)
-    unknown = [name for name in model.traits.regressors if name not in known]
-    if unknown and horizon > 1 and not model.traits.models_x:
+    needed = all_regressors(model for model in models if not model.traits.models_x)
+    unknown = [name for name in needed if name not in known]
+    if unknown and horizon > 1:
         raise ValueError(
             f"A forecast {horizon} steps ahead needs {unknown} on days for which the origin would "
             f"not know them. If they are known in advance, as a calendar is, pass known_ahead="

@@ -14,6 +14,7 @@ from lessons_lib.models.fuzzy import FuzzyGARCH
 from lessons_lib.models.garch import ARCH, GARCH
 from lessons_lib.models.gjr import GJR
 from lessons_lib.models.har import HAR
+from lessons_lib.models.ngarch import NGARCH
 from lessons_lib.models.realised_garch import RealisedGARCH
 from lessons_lib.models.sv import SV
 
@@ -33,6 +34,7 @@ ACCELERATORS.update({
     APARCH: Accelerator(
         starts.of_aparch, shortcut=starts.aparch_shortcut, nested=lambda _: [{"delta": 2.0}]
     ),
+    NGARCH: Accelerator(starts.of_ngarch, nested=lambda _: [{"gamma1": 0.0}]),
     ComponentGARCH: Accelerator(
         starts.of_component, nested=lambda _: [{"phi": 0.0}, {"alpha1": 0.0}]
     ),

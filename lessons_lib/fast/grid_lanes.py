@@ -30,8 +30,10 @@ LEAST_PHI = 0.5  # below it the blur is as wide as the grid
 STEEPEST = 120.0  # the largest exponent of a weight, so that products stay within floating point
 
 
-def nearby_terms(points: Floats, e: Floats) -> Floats | None:
+def nearby_terms(points: Floats, e: Floats, shifts: Floats | None = None) -> Floats | None:
     """Give a row of daily log densities for each point; None if they must be filtered one by one.
+
+    Any `shifts` have a row for each point, with what the regressors add to each day.
 
     Examples
     --------
@@ -43,6 +45,7 @@ def nearby_terms(points: Floats, e: Floats) -> Floats | None:
     if points[0, 1] < LEAST_PHI:
         return None
     level, phi, sigma, delta, nu = np.resize(points, (WIDTH * -(-len(points) // WIDTH), 5)).T.copy()
+    added = np.empty((0, 0)) if shifts is None else np.resize(shifts, (len(phi), len(e) + 1))
     for first_nodes, allowed in widening_grids(points[0]):
         # In units of sigma / sqrt(phi), the nodes are the same in every lane.
         shared = first_nodes * math.sqrt(phi[0]) / sigma[0]
@@ -59,7 +62,8 @@ def nearby_terms(points: Floats, e: Floats) -> Floats | None:
             arriving, arriving * np.exp(-nodes / 2), np.exp(-nodes) / 2, np.exp(phi * exponents),
         )  # fmt: skip
         terms = np.empty((len(phi), len(e)))
-        if _forward(e, level, phi, delta, nu, blur, terms, *map(_aligned, tables)) < allowed:
+        leak = _forward(e, level, phi, delta, nu, added, blur, terms, *map(_aligned, tables))
+        if leak < allowed:
             return terms[: len(points)]
     return None
 
@@ -74,16 +78,16 @@ def _aligned(table: Floats) -> Floats:
 
 @compiled
 def _forward(
-    e: Floats, level: Floats, phi: Floats, delta: Floats, nu: Floats, blur: Floats, terms: Floats,
-    before: Floats, padded: Floats, arriving: Floats, seen: Floats, sharpness: Floats,
-    leaving: Floats,
+    e: Floats, level: Floats, phi: Floats, delta: Floats, nu: Floats, shifts: Floats, blur: Floats,
+    terms: Floats, before: Floats, padded: Floats, arriving: Floats, seen: Floats,
+    sharpness: Floats, leaving: Floats,
 ) -> float:  # fmt: skip
     """Fill `terms`, and return the most probability that an outermost node held."""
     lanes, size = len(level), len(before)
     after = padded[(len(blur) - 1) * lanes :][:size]
     squares, scales, sums = np.empty(ROWS * lanes), np.empty(ROWS * lanes), np.empty(ROWS * lanes)
     m, totals, constants, leak = np.empty(lanes), np.empty(lanes), np.empty(lanes), 0.0
-    is_t = nu[0] < math.inf
+    centres, is_t = np.empty(lanes), nu[0] < math.inf
     powers = np.empty(ROWS * lanes if is_t else 0)
     for k in range(lanes):
         m[k], totals[k], constants[k] = level[k], 1.0, log_constant(nu[k])
@@ -93,7 +97,8 @@ def _forward(
         missing = math.isnan(e[t])
         shock = 0.0 if missing else e[t]
         for k in range(lanes):
-            square, scale = shock * shock * math.exp(-m[k]), 1 / totals[k]
+            centres[k] = m[k] + (shifts[k, t] if len(shifts) else 0.0)
+            square, scale = shock * shock * math.exp(-centres[k]), 1 / totals[k]
             square *= 2 / (nu[k] - 2) if is_t else 1.0
             for row in range(ROWS):
                 i = np.uint64(row * lanes + k)
@@ -108,7 +113,7 @@ def _forward(
                 return 1.0
             totals[k], terms[k, t] = (
                 total,
-                0.0 if missing else math.log(total) + constants[k] - m[k] / 2,
+                0.0 if missing else math.log(total) + constants[k] - centres[k] / 2,
             )
             m[k] = level[k] + phi[k] * (m[k] - level[k]) + delta[k] * shock
         edge = max(after[0] / leaving[0], after[size - lanes] / leaving[size - lanes])

@@ -24,6 +24,7 @@ from lessons_lib.models.egarch import EGARCH
 from lessons_lib.models.figarch import FIGARCH
 from lessons_lib.models.gjr import GJR
 from lessons_lib.models.lagged import Lagged, Quadratic
+from lessons_lib.models.ngarch import NGARCH
 from lessons_lib.models.realised_garch import RealisedGARCH
 from lessons_lib.models.recursion import Recursion
 from lessons_lib.runtime.arithmetic import LOG_2PI
@@ -75,6 +76,17 @@ def of_aparch(model: APARCH, sample: Sample) -> Starts:
         return np.insert(rows, [2, 3], [model.guess[2], model.guess[4]], axis=1), threshold
 
     return _whole(model, sample, own, APARCH_BOUNDS)
+
+
+def of_ngarch(model: NGARCH, sample: Sample) -> Starts:
+    """Take GARCH's starts with no asymmetry, and two with a strong one, of either sign."""
+
+    def own(residuals: Floats) -> tuple[Floats, float]:
+        rows, threshold = garch_starts(residuals, (1, 0, 1), model.dist != "normal")
+        leaning = np.array([model.guess[1]] * 2) * [[1, 1, 1, 1], [1, 1, -1, 1]]
+        return np.vstack([np.insert(rows, 2, 0.0, axis=1), leaning]), threshold
+
+    return _whole(model, sample, own, (THIN_TAILS,))
 
 
 def of_component(model: ComponentGARCH, sample: Sample) -> Starts:

@@ -4,6 +4,7 @@ import math
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from lessons_lib.core.differences import daily_slopes, with_stencils, with_totals
 from lessons_lib.core.likelihood import Likelihood
@@ -33,10 +34,14 @@ def starts(model: SV, sample: Sample) -> Starts:
     """Start from a spread of memories; the exact fit first from the quick Kalman estimate."""
     readings, nu = model.readings(sample.y), NU_START if model.dist == "t" else math.inf
     if model.likelihood == "kalman":
-        return _kalman_starts(readings.for_kalman(), model.leverage, nu)
-    quick = SV(model.leverage, mean="zero").fit(sample.y - readings.centre).theta
+        found = _kalman_starts(readings.for_kalman(), model, nu)
+        # A regressor can stand in for the memory, so no gain shows that the best peak is found.
+        return Starts(found.points) if model.variance_x else found
+    simpler = SV(model.leverage, mean="zero", variance_x=model.variance_x)
+    x = None if sample.x is None else pd.DataFrame(sample.x, columns=list(model.variance_x))
+    quick = simpler.fit(sample.y - readings.centre, x=x).theta
     e = readings.for_grid(readings.centre)[~readings.stale]
-    others = _kalman_starts(LogSquares(log_squares(e, True), e, True, 0.0), model.leverage, nu)
+    others = _kalman_starts(LogSquares(log_squares(e, True), e, True, 0.0), model, nu)
     points = np.vstack([[*quick, *[nu] * (nu < math.inf)], others.points[:3]])
     if model.mean == "estimated":
         points = np.insert(points, 0, readings.centre, axis=1)
@@ -44,10 +49,11 @@ def starts(model: SV, sample: Sample) -> Starts:
     return Starts(points, CLEAR_GAIN + constant - float(np.log(readings.spans).sum()) / 2)
 
 
-def _kalman_starts(squares: LogSquares, leverage: bool, nu: float) -> Starts:
-    """Start from a spread of memories, at the level of the log squares and with no leverage."""
+def _kalman_starts(squares: LogSquares, model: SV, nu: float) -> Starts:
+    """Start from a spread of memories, at the level of the log squares and with no inputs."""
     o, (mean, noise) = squares.o[~np.isnan(squares.o)], squares.noise(nu)
-    level, rest = o.mean() - mean, [0.0] * leverage + [nu] * (nu < math.inf)
+    level, inputs = o.mean() - mean, model.leverage + len(model.variance_x)
+    rest = [0.0] * inputs + [nu] * (nu < math.inf)
     points = np.array([[level, phi, sd * math.sqrt(1 - phi**2), *rest] for phi, sd in MEMORIES])
     constant = -len(o) / 2 * (LOG_2PI + math.log(noise) + o.var() / noise)
     return Starts(points, CLEAR_GAIN + constant)
@@ -60,7 +66,8 @@ def likelihood(model: SV, sample: Sample, plain: Likelihood) -> Likelihood:
     """
     readings = model.readings(sample.y)
     if model.likelihood == "kalman":
-        if not (agrees(kalman.update, _update, 4) and agrees(kalman.predict, _predict, 5)):
+        is_same = agrees(kalman.update, _update, 4) and agrees(kalman.predict, _predict, 5)
+        if model.variance_x or not is_same:
             return plain
         squares = readings.for_kalman()
         quicker = with_totals(
@@ -78,7 +85,10 @@ def likelihood(model: SV, sample: Sample, plain: Likelihood) -> Likelihood:
     e, of_spans = readings.for_grid(readings.centre), np.log(readings.spans) / 2
 
     def terms(thetas: Floats) -> Floats | None:
-        table = nearby_terms(model.point(thetas), e) if _lanes_agree() else None
+        shifts = (
+            np.array([model._shifts(at, sample.x) for at in thetas]) if model.variance_x else None
+        )
+        table = nearby_terms(model.point(thetas), e, shifts) if _lanes_agree() else None
         return None if table is None else np.subtract(table, of_spans, out=table)
 
     return with_stencils(plain, terms, model.step_sizes)

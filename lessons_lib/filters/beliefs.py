@@ -22,6 +22,10 @@ class NormalBeliefs(NamedTuple):
     mean: Floats
     variance: Floats
 
+    def shifted(self, amount: float) -> "NormalBeliefs":
+        """Add a known amount to the log variance."""
+        return self._replace(mean=self.mean + amount)
+
     def expected_power(self, power: float) -> Floats:
         r"""Compute :math:`E[h^p] = \exp(p \hat x + p^2 P / 2)`, the log-normal correction."""
         return np.exp(power * self.mean + power**2 * self.variance / 2)
@@ -56,6 +60,10 @@ class GridBeliefs(NamedTuple):
     def variance(self) -> Floats:
         """Its variance."""
         return self.weights @ self.nodes**2 - (self.weights @ self.nodes) ** 2
+
+    def shifted(self, amount: float) -> "GridBeliefs":
+        """Add a known amount to the log variance."""
+        return self._replace(centres=self.centres + amount)
 
     def expected_power(self, power: float) -> Floats:
         """Compute the mean of a power of the variance."""

@@ -100,6 +100,17 @@ def correlation_of(z: Floats) -> Floats:
     return matrix
 
 
+def as_correlations(q: Floats) -> Floats:
+    """Scale Q to a diagonal of ones."""
+    return np.asarray(np.clip(q / np.sqrt(np.outer(q.diagonal(), q.diagonal())), -1, 1))
+
+
+def faded(tomorrow: Floats, target: Floats, persistence: float, steps: int) -> Floats:
+    """Forecast correlations for each of some steps: tomorrow's close their gap to the target."""
+    kept = persistence ** np.arange(steps)
+    return np.asarray(np.multiply.outer(kept, tomorrow) + np.multiply.outer(1 - kept, target))
+
+
 def second_step(
     z: Floats, news: Floats, target: Floats, weights: Floats, free: list[int], groups: Ints
 ) -> Likelihood:

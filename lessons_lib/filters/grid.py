@@ -45,8 +45,12 @@ class GridRun(NamedTuple):
     filtered: Floats
 
 
-def grid_filter(point: Floats, e: Floats, keep: bool = False) -> GridRun:
+def grid_filter(
+    point: Floats, e: Floats, keep: bool = False, shifts: Floats | None = None
+) -> GridRun:
     """Filter on nodes that suit the parameters, and widen them if the data press on their edge.
+
+    Any `shifts` are what regressors add to m, as `kalman.carried` gives them.
 
     Examples
     --------
@@ -55,7 +59,7 @@ def grid_filter(point: Floats, e: Floats, keep: bool = False) -> GridRun:
     [40, 352]
     """
     for nodes, allowed in widening_grids(point):
-        run, leak = filter_on(nodes, point, e, keep)
+        run, leak = filter_on(nodes, point, e, keep, shifts)
         if leak < allowed:
             return run
     return run._replace(terms=np.full(len(e), np.nan))  # these parameters all but rule the data out
@@ -75,9 +79,11 @@ def widening_grids(point: Floats) -> Iterator[tuple[Floats, float]]:
         reach, allowed = 1.5 * reach, LEAK**2
 
 
-def filter_on(nodes: Floats, point: Floats, e: Floats, keep: bool = False) -> tuple[GridRun, float]:
+def filter_on(
+    nodes: Floats, point: Floats, e: Floats, keep: bool = False, shifts: Floats | None = None
+) -> tuple[GridRun, float]:
     """Filter on given, evenly spaced nodes. Also return the most that an outermost one held."""
-    centres = known_part(point, e)
+    centres = known_part(point, e) + (0.0 if shifts is None else shifts)
     days = len(e) if keep else 0
     predicted, filtered = np.zeros((days + 1, len(nodes))), np.zeros((days, len(nodes)))
     terms, leak = forward(nodes, *band(nodes, point), point, e, centres, predicted, filtered)

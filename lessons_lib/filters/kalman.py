@@ -99,6 +99,20 @@ def _compiled_loop(update: Callable[..., Any], predict: Callable[..., Any]) -> C
 
 
 @compiled
+def carried(inputs: Floats, phi: float, usual: float) -> Floats:
+    """Add up what known `inputs` have left in the state on each day, and on the day after the last.
+
+    The state equation is linear, so a filter can leave them out and add this to its beliefs. Before
+    the first day they were at their `usual` value. That of the day after the last is still to come.
+    """
+    shifts, total = np.empty(len(inputs) + 1), usual / (1 - phi)
+    for t in range(len(inputs)):
+        shifts[t] = total = phi * total + inputs[t]
+    shifts[-1] = phi * total
+    return shifts
+
+
+@compiled
 def smooth(phi: float, predicted: Floats, filtered: Floats) -> Floats:
     """Walk back, and pass on to each day a share of what hindsight changed about the next."""
     smoothed = filtered.copy()

@@ -100,13 +100,17 @@ class Readings(NamedTuple):
         return bool(tied and 2 * self.stale.sum() > self.ties.days.sum())
 
 
-def read(y: Floats, likelihood: str, inliers: str, demean: bool) -> Readings:
-    """Decide how to read a series, by `SV`'s options."""
-    return _read(np.asarray(y, dtype=float).tobytes(), likelihood, inliers, demean)
+def read(
+    y: Floats, likelihood: str, inliers: str, demean: bool, mean_of: int | None = None
+) -> Readings:
+    """Decide how to read a series, by `SV`'s options. `mean_of` first days give the mean."""
+    return _read(np.asarray(y, dtype=float).tobytes(), likelihood, inliers, demean, mean_of)
 
 
 @lru_cache(maxsize=2)  # a fit and its reports ask many times, in two units
-def _read(numbers: bytes, likelihood: str, inliers: str, demean: bool) -> Readings:
+def _read(
+    numbers: bytes, likelihood: str, inliers: str, demean: bool, mean_of: int | None
+) -> Readings:
     y = np.frombuffer(numbers)
     ties, floors = find_ties(y), np.zeros(len(y))
     if likelihood == "exact":
@@ -116,7 +120,8 @@ def _read(numbers: bytes, likelihood: str, inliers: str, demean: bool) -> Readin
     cure = cure and inliers == "auto"
     stale = ties.stale & cure
     spans = _spans(y, stale)
-    centre = float(y[~stale].sum() / spans[~stale].sum()) if demean else 0.0
+    counted = np.flatnonzero(~stale[:mean_of])
+    centre = float(y[counted].sum() / spans[counted].sum()) if demean else 0.0
     if cure and likelihood == "kalman":
         sizes = np.abs(y - centre)[~ties.days]
         typical = np.median(sizes[sizes > 0]) if sizes.any() else np.abs(y).max()

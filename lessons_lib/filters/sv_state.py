@@ -24,18 +24,31 @@ EXPLODED = 40.0  # a path is lost once leverage moves its log variance this far 
 
 
 class SVState(State):
-    """A belief about tomorrow's log variance. Before any data, it is the stationary one."""
+    """A belief about tomorrow's log variance. Before any data, it is the stationary one.
+
+    The belief lacks what tomorrow's regressors will add, at their `slopes`. What earlier ones have
+    left in it is `shift`.
+    """
 
     ceiling = math.inf  # of a simulated log variance
 
-    def __init__(self, point: Floats, centre: float) -> None:
+    def __init__(self, point: Floats, centre: float, slopes: Floats, shift: float = 0.0) -> None:
         self.point, self.centre, self.shocks = point, centre, normal_or_t(point[4])
+        self.slopes, self.shift = slopes, shift
 
     @cached_property
     def tomorrow(self) -> Beliefs:
         """The belief, in its last row."""
         level, phi, sigma = self.point[:3]
-        return NormalBeliefs(np.array([level]), np.array([sigma**2 / (1 - phi**2)]))
+        return NormalBeliefs(np.array([level + self.shift]), np.array([sigma**2 / (1 - phi**2)]))
+
+    def inputs(self, x: Floats | None, days: int) -> Floats:
+        """Compute what the regressors add to the state equation on each of the next days."""
+        if not len(self.slopes):
+            return np.zeros(days)
+        if x is None or len(rows := np.atleast_2d(x)) < days:
+            raise ValueError("This model needs a row of x for every day that it runs through.")
+        return rows[:days] @ self.slopes
 
     def update(self, y: float, x: Floats | None = None) -> None:
         """Refuse: how a return is read depends on the ties and inliers of a sample."""
@@ -44,15 +57,16 @@ class SVState(State):
     def predictive(self, x: Floats | None = None) -> Predictive:
         """Mix the shocks over the whole belief about tomorrow's variance."""
         (log_h,), (weights,) = self.tomorrow.support(slice(-1, None))
-        return Predictive(self.centre, np.exp(log_h), self.shocks, weights / weights.sum())
+        h = np.exp(log_h + self.inputs(x, 1))
+        return Predictive(self.centre, h, self.shocks, weights / weights.sum())
 
     def simulate(
         self, steps: int, paths: int, rng: np.random.Generator, x: Floats | None = None
     ) -> Paths:
         """Draw tomorrow's log variance from the belief, and run the model on."""
-        e, h = simulate_paths(
-            self.point, self.tomorrow.draw_last(paths, rng), steps, self.ceiling, rng
-        )
+        inputs = self.inputs(x, steps)
+        first = self.tomorrow.draw_last(paths, rng) + inputs[0]
+        e, h = simulate_paths(self.point, first, steps, self.ceiling, rng, inputs[1:])
         return self.centre + e, h
 
     def forecast(self, horizon: int, seed: int, x: Floats | None = None) -> tuple[Floats, Floats]:
@@ -67,10 +81,11 @@ class SVState(State):
         )
         shrink = phi ** np.arange(horizon)
         noise = sigma**2 * (1 - shrink**2) / (1 - phi**2)
-        h = np.exp(level + noise / 2) * (np.exp(np.outer(shrink, log_h - level)) @ weights)
+        shifts = kalman.carried(self.inputs(x, horizon), phi, 0.0)[:-1]
+        h = np.exp(level + shifts + noise / 2) * (np.exp(np.outer(shrink, log_h - level)) @ weights)
         if self.ceiling < math.inf and horizon > 1:
             check_paths(horizon, PATHS)
-            paths = self.simulate(horizon, PATHS, np.random.default_rng(seed))[1]
+            paths = self.simulate(horizon, PATHS, np.random.default_rng(seed), x)[1]
             h[1:] = mean_of_paths(paths, "The forecast")[1:]
         return np.full(horizon, self.centre), h
 
@@ -78,8 +93,12 @@ class SVState(State):
 class FilterState(SVState):
     """The state after some `readings`. With `leverage`, simulations get a ceiling."""
 
-    def __init__(self, point: Floats, centre: float, readings: Readings, leverage: bool) -> None:
-        super().__init__(point, centre)
+    def __init__(
+        self, point: Floats, centre: float, slopes: Floats, shifts: Floats | None,
+        readings: Readings, leverage: bool,
+    ) -> None:  # fmt: skip
+        super().__init__(point, centre, slopes)
+        self.shifts = shifts
         self.readings, self.catches_up = readings, readings.spans.max() > 1
         self.days_idle = int(readings.stale[::-1].argmin())
         if leverage:
@@ -88,6 +107,10 @@ class FilterState(SVState):
 
     def update(self, y: float, x: Floats | None = None) -> None:
         """Take one step of the filter."""
+        if self.shifts is not None:
+            (added,) = self.inputs(x, 1)
+            self.tomorrow, today = self.tomorrow.shifted(added), self.shifts[-1] + added
+            self.shifts = np.append(self.shifts[:-1], [today, self.point[1] * today])
         if abs(y - self.centre) > math.exp(self.ceiling / 2):
             self.ceiling = 2 * math.log(abs(y - self.centre))
         if self.readings.is_stale(y):
@@ -108,7 +131,7 @@ class KalmanState(FilterState):
     @cached_property
     def tomorrow(self) -> NormalBeliefs:
         """The belief after the last reading."""
-        return NormalBeliefs(*kalman_filter(self.point, self._past)[0][:, -1:])
+        return NormalBeliefs(*kalman_filter(self.point, self._past, self.shifts)[0][:, -1:])
 
     @cached_property
     def _past(self) -> LogSquares:
@@ -137,7 +160,7 @@ class GridState(FilterState):
     @cached_property
     def tomorrow(self) -> GridBeliefs:
         """The belief after all the residuals so far."""
-        run = grid.grid_filter(self.point, np.array(self._seen))
+        run = grid.grid_filter(self.point, np.array(self._seen), shifts=self.shifts)
         self._moves = grid.band(run.nodes, self.point)
         return GridBeliefs(run.centres[-1:], run.nodes, run.predicted[-1:].copy())
 
@@ -162,37 +185,49 @@ class GridState(FilterState):
         self.tomorrow = GridBeliefs(level + phi * (centres - level) + leverage, nodes, predicted)
 
 
-def kalman_filter(point: Floats, squares: LogSquares) -> tuple[Floats, Floats, Floats]:
-    """Run `kalman` on log squares, less the mean of their noise."""
+def kalman_filter(
+    point: Floats, squares: LogSquares, shifts: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Run `kalman` on log squares, less the mean of their noise and any regressors' `shifts`."""
     noise_mean, noise = squares.noise(point[4])
-    return kalman.run(point, squares.o - noise_mean, squares.e, noise)
+    if shifts is None:
+        return kalman.run(point, squares.o - noise_mean, squares.e, noise)
+    readings = squares.o - noise_mean - shifts[:-1]
+    predicted, filtered, terms = kalman.run(point, readings, squares.e, noise)
+    predicted[0] += shifts
+    filtered[0] += shifts[:-1]
+    return predicted, filtered, terms
 
 
 def simulate_paths(
-    point: Floats, first: Floats, steps: int, ceiling: float, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
+    point: Floats, first: Floats, steps: int, ceiling: float, rng: np.random.Generator,
+    inputs: Floats | None = None,
+) -> tuple[Floats, Floats]:  # fmt: skip
     """Simulate residuals and variances, one path from each of the log variances `first`.
 
-    No later log variance rises above `ceiling`.
+    Any `inputs` are added to the later log variances, none of which rises above `ceiling`.
     """
     z = normal_or_t(point[4]).draw(rng, (steps, len(first)))
-    h = _run(point, first, z, rng.standard_normal(z.shape), ceiling)
+    news = point[2] * rng.standard_normal(z.shape)
+    if inputs is not None:
+        news[:-1] += inputs[:, np.newaxis]
+    h = _run(point, first, z, news, ceiling)
     return (np.sqrt(h) * z).T, h.T
 
 
 @compiled
-def _run(point: Floats, first: Floats, z: Floats, eta: Floats, ceiling: float) -> Floats:
+def _run(point: Floats, first: Floats, z: Floats, news: Floats, ceiling: float) -> Floats:
     """Run the recursion, with a row for each step; NaN from where a path explodes.
 
     An explosion need not overflow: one huge rise can as well throw the variance to zero.
     """
-    level, phi, sigma, delta = point[0], point[1], point[2], point[3]
+    level, phi, delta = point[0], point[1], point[3]
     h, x = np.empty_like(z), first.copy()
     for t in range(len(z)):
         for path in range(len(x)):
             h[t, path] = math.exp(x[path])
             leverage = delta * math.sqrt(h[t, path]) * z[t, path]
-            moved = level + phi * (x[path] - level) + leverage + sigma * eta[t, path]
+            moved = level + phi * (x[path] - level) + leverage + news[t, path]
             lost = ceiling == math.inf and not abs(leverage) < EXPLODED
             x[path] = np.nan if lost else min(moved, ceiling)
     return h

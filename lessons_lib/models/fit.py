@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,12 +15,21 @@ from lessons_lib.core.paths import QUANTILES, check_paths, fan_table, forecast_t
 from lessons_lib.core.predictive import Predictive
 from lessons_lib.core.units import typical_size
 from lessons_lib.data.arrays import Floats, SeriesLike
+from lessons_lib.data.continuing import new_days
 from lessons_lib.data.future import Dates
 from lessons_lib.data.options import MOST_STEPS, check_count, is_between
-from lessons_lib.data.regressors import Table, future_rows
-from lessons_lib.data.sample import as_sample
+from lessons_lib.data.regressors import Table, future_rows, with_regressors
+from lessons_lib.data.sample import Sample, as_sample
+from lessons_lib.data.years import scale_of
 from lessons_lib.estimation.result import Result
+from lessons_lib.report.annual import (
+    checked_scale,
+    long_run_doubts,
+    read_horizons,
+    term_structure_of,
+)
 from lessons_lib.report.prices import interval_quantiles, price_and_scale, price_table
+from lessons_lib.report.records import fit_record, save_record
 from lessons_lib.report.summary import Text, summary_text
 from lessons_lib.stats.fit_diagnostics import diagnostics_table
 from lessons_lib.stats.intervals import long_run_table, parameter_intervals
@@ -26,6 +37,7 @@ from lessons_lib.stats.uncertainty import uncertain_paths
 from lessons_lib.stats.wald import pvalues_against_zero
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -43,7 +55,9 @@ class Fit(Result):
     converged : bool
         False if the optimiser stopped short of a peak.
     estimated : bool
-        False if the parameters were given.
+        False if the parameters were given, or if the fit has been updated.
+    origin : Fit or None
+        For an updated fit, the one that `fit` or `filter` returned.
     history : Series or None
         For a genetic algorithm, its best log-likelihood so far by the evaluations spent.
     fast : bool
@@ -84,7 +98,7 @@ class Fit(Result):
             data do not identify it, as beta in a series without clustering. ``attrs["notes"]``
             then gives the reason.
         """
-        return pvalues_against_zero(self, kind)
+        return pvalues_against_zero(self.estimation, kind)
 
     def conf_int(self, level: float = 0.95, kind: str = "robust") -> pd.DataFrame:
         r"""Give ``lower`` and ``upper`` ends: :math:`\hat\theta \pm q\,\mathrm{s.e.}`.
@@ -92,7 +106,7 @@ class Fit(Result):
         They are cut at each parameter's own limits, and reach those limits if the data do not
         identify it. `level` is the coverage in large samples, and `kind` is as in `std_errors`.
         """
-        return parameter_intervals(self, level, kind)
+        return parameter_intervals(self.estimation, level, kind)
 
     def long_run(self, level: float = 0.95, kind: str = "robust") -> pd.DataFrame:
         r"""Give the long-run properties, with standard errors by the delta method, and intervals.
@@ -122,7 +136,7 @@ class Fit(Result):
         >>> fit.long_run().loc["half-life", ["estimate", "upper"]].round(1).tolist()
         [16.6, inf]
         """
-        return long_run_table(self, level, kind)
+        return long_run_table(self.estimation, level, kind)
 
     def predictive(self, *, x: Table | None = None) -> Predictive:
         """Give the distribution of the next return, with its density, quantiles, VaR and ES.
@@ -159,6 +173,82 @@ class Fit(Result):
         rows = self.future_rows(horizon, x)
         mean, variance = self.state().forecast(horizon, seed, rows)
         return forecast_table(mean, variance, self._steps_ahead(horizon, dates, x))
+
+    def term_structure(
+        self, horizons: Iterable[int] | None = None, periods_a_year: float | None = None,
+        seed: int = 0, *, x: Table | None = None,
+    ) -> pd.Series:  # fmt: skip
+        r"""Forecast the average volatility up to each horizon, in the terms of a year.
+
+        .. math:: \sigma_n = \sqrt{\frac{P}{n} \sum_{k=1}^n \mathrm{Var}_T(y_{T+k})}
+
+        Parameters
+        ----------
+        horizons : list of int, optional
+            In steps. By default the next step, a week, a month, a quarter and a year.
+        periods_a_year : float, optional
+            :math:`P`. By default it is counted from the series' dates.
+        seed, x
+            As in `forecast`.
+
+        Returns
+        -------
+        Series
+            It shows the fit's notes, and one more if the data do not bound the long-run level.
+
+        Examples
+        --------
+        >>> import lessons_lib as ll
+        >>> fit = ll.GARCH().fit(ll.log_returns(ll.load_dataset("us_indices")["sp500"]))
+        >>> fit.term_structure([1, 21, 252]).round().to_dict()
+        {1: 30.0, 21: 29.0, 252: 23.0}
+        """
+        scale = checked_scale(self, periods_a_year)
+        steps = read_horizons(horizons, scale)
+        h = self.forecast(max(steps), seed, x=x)["variance"].to_numpy()
+        return term_structure_of(self, h, steps, scale)
+
+    def update(self, new_returns: SeriesLike, *, x: Table | None = None) -> Self:
+        """Carry the fit on through later days, with the same parameters and the same start.
+
+        Parameters
+        ----------
+        new_returns : Series, array or list
+            They may begin earlier than the fit ends, and must then agree with its returns. If they
+            do not, they must begin on the next day of its calendar. NaN is a day without a price.
+            An array or a list serves only for a fit without dates.
+        x : DataFrame, optional
+            The regressors of the new days.
+
+        Returns
+        -------
+        Fit
+            A new one, on the whole series. Its standard errors are still those of the estimate.
+
+        Examples
+        --------
+        >>> import lessons_lib as ll
+        >>> y = ll.log_returns(ll.load_dataset("us_indices")["sp500"])
+        >>> fit = ll.GARCH().fit(y[:"2017"])
+        >>> later = fit.update(y["2018":])
+        >>> later.nobs - fit.nobs, later.params.equals(fit.params)
+        (251, True)
+        """
+        return self.taking_in(new_days(self.sample, new_returns), x)
+
+    def taking_in(self, later: Sample, x: Table | None) -> Self:
+        """Do the rest of `update`, for days that are known to be the next ones."""
+        if len(later.y):
+            later = with_regressors(later, x, self.model.traits.regressors, self.model.name)
+        return self.carried_through(later)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the fit and its data as JSON, for `load_fit`.
+
+        It replaces an earlier saved fit of that name, and no other file. A save that fails or is
+        interrupted leaves the old file as it was.
+        """
+        save_record("fit", fit_record(self), path)
 
     def price_forecast(
         self, last_price: float | pd.Series, horizon: int = 10, level: float = 0.95,
@@ -287,20 +377,36 @@ class Fit(Result):
         """
         return diagnostics_table(self, lags)
 
-    def plot(self) -> Figure:
-        """Draw the returns inside the model's band, and two checks of the residuals."""
-        from lessons_lib.plots.fits import fit_figure  # matplotlib loads only when it is needed
+    def plot(self, ax: Axes | None = None) -> Figure | Axes:
+        """Draw the returns inside the model's band, and two checks of the residuals.
 
-        y, tested = self.sample.labelled(self.sample.y, self.sample.name), self.for_residual_tests
-        residuals = tested.std_resid, tested.normal_scores
-        return fit_figure(self.model.name, y, self.mean, self.volatility, *residuals)
+        Given `ax`, draw only the returns and the band on it, and return it.
+        """
+        from lessons_lib.plots import fits  # matplotlib loads only when it is needed
 
-    def plot_forecast(self, horizon: int = 60, seed: int = 0, *, x: Table | None = None) -> Figure:
-        """Draw the latest volatility, its forecast, and the fan of simulated futures."""
+        y = self.sample.labelled(self.sample.y, self.sample.name)
+        band = self.model.name, y, self.mean, self.volatility, scale_of(self.sample)
+        if ax is not None:
+            return fits.draw_band(ax, *band)
+        tested = self.for_residual_tests
+        return fits.fit_figure(*band, tested.std_resid, tested.normal_scores)
+
+    def plot_forecast(
+        self, horizon: int = 60, seed: int = 0, *, x: Table | None = None, ax: Axes | None = None
+    ) -> Figure | Axes:
+        """Draw the latest volatility, its forecast, and the fan of simulated futures.
+
+        With dates, the volatility is that of a year. Given `ax`, draw on it and return it.
+        """
         from lessons_lib.plots.fits import forecast_figure
 
-        forecast, fan = self.forecast(horizon, seed, x=x), self.fan(horizon, seed=seed, x=x)
-        return forecast_figure(self.model.name, self.volatility, forecast["volatility"], fan)
+        ahead, fan = self.forecast(horizon, seed, x=x), self.fan(horizon, seed=seed, x=x)
+        with suppress(ValueError):  # without a calendar, the steps are numbered
+            ahead.index = fan.index = self._steps_ahead(horizon, True, x)
+        scale = scale_of(self.sample)
+        is_bounded = not long_run_doubts(self, scale)
+        name, past = self.model.name, self.volatility
+        return forecast_figure(name, past, ahead["volatility"], fan, scale, is_bounded, ax)
 
     def future_rows(self, steps: int, x: Table | None) -> Floats | None:
         """Take from `x` the regressors of the next `steps` days, as a `State` needs them."""

@@ -214,6 +214,9 @@ class FuzzyGARCH(Fixable):
             return float(y @ y) / len(y) if len(y) else 0.0  # a simulation then starts from omega
         return float(self.presample)
 
+    def _keeping_start(self, theta: Floats, sample: Sample) -> Self:
+        return self._with(presample=self.start_value(sample.y))
+
     def _estimate(
         self, sample: Sample, optimizer: AnyOptimizer | None, start: Params | None, fast: bool
     ) -> Fit:

@@ -73,7 +73,7 @@ class FuzzyFit(Fit):
 
     @property
     def _why_no_errors(self) -> str:
-        if not self.estimated or self.model.rules == 1:
+        if not self.estimation.estimated or self.model.rules == 1:
             return ""
         if self.model.estimates_memberships:
             return (
@@ -82,7 +82,7 @@ class FuzzyFit(Fit):
                 "they will fit new data. Judge them with walk_forward, or leave out lags= to fix "
                 "the memberships."
             )
-        if self.nobs < FEWEST_FOR_ERRORS:
+        if self.estimation.nobs < FEWEST_FOR_ERRORS:
             return (
                 f"There are no standard errors: with fewer than {FEWEST_FOR_ERRORS:,} observations "
                 "the data separate the rules too weakly for them to hold."

@@ -45,6 +45,8 @@ class Model(Specification):
     """
 
     _fit_class: ClassVar[type[Fit]] = Fit
+    # In an updated fit: how many first observations decide a start or a mean. None is all.
+    _fitted_days: int | None = None
 
     def fit(
         self, y: SeriesLike, optimizer: AnyOptimizer | None = None, start: Params | None = None,
@@ -237,6 +239,9 @@ class Model(Specification):
             for value in (start, 2 * start)
         )
         return float(abs(twice / once - 1))
+
+    def _keeping_start(self, theta: Floats, sample: Sample) -> Self:
+        return self._with(_fitted_days=len(sample.y))
 
     def _with(self, **changes: object) -> Self:
         """Copy the model, with changes to its options that need no check."""

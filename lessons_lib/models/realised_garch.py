@@ -110,7 +110,7 @@ class RealisedGARCH(Measured):
 
     def filter_measure(self, theta: Floats, y: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Give each day's variance, the error of its measurement equation, and the last memory."""
-        log_x, first = np.log(x), 2 * math.log(typical_size(y))
+        log_x, first = np.log(x), 2 * math.log(typical_size(y[: self._fitted_days]))
         log_h = _recursion(first, theta[BETA], theta[OMEGA] + theta[GAMMA] * log_x)
         h = np.exp(log_h[:-1])
         leverage = _leverage(theta, (y - theta[0]) / np.sqrt(h))

@@ -341,6 +341,12 @@ class Recursion(Fixable):
             first_step=kind._first_step,
         )  # fmt: skip
 
+    def _keeping_start(self, theta: Floats, sample: Sample) -> Self:
+        if self.presample != "sample":
+            return self
+        before = GarchFilter(self.parts, sample.y, sample.x).presample(theta)
+        return self._with(presample=math.exp(before) if self._logarithmic else before)
+
     def _variance_text(self, theta: Floats) -> str | None:
         """Write out the variance equation with its numbers, less any regressors."""
         return None

@@ -1,7 +1,8 @@
 """Stochastic volatility, plain or with Chirico's leverage term."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,9 +17,10 @@ from lessons_lib.core.predictive import Moments
 from lessons_lib.core.shocks import normal_or_t
 from lessons_lib.core.shocks.student import NU, NU_START
 from lessons_lib.core.specification import CLUSTERING, Reduction, Traits, read_theta
-from lessons_lib.core.units import Units
+from lessons_lib.core.units import Units, typical_size
 from lessons_lib.data.arrays import Floats, SeriesLike
 from lessons_lib.data.options import MOST_MEMBERS, check_choice, check_count
+from lessons_lib.data.regressors import require_independent
 from lessons_lib.data.sample import Sample, as_sample
 from lessons_lib.filters import kalman
 from lessons_lib.filters.beliefs import Beliefs, BelievedMoments, GridBeliefs, NormalBeliefs
@@ -27,6 +29,7 @@ from lessons_lib.filters.particles import ParticleRun, bootstrap_filter
 from lessons_lib.filters.readings import Readings, read, reading_notes
 from lessons_lib.filters.sv_state import GridState, KalmanState, SVState, kalman_filter
 from lessons_lib.models.model import Fixable
+from lessons_lib.models.options import read_columns, regressors_name
 from lessons_lib.models.sv_fit import SVFit
 from lessons_lib.sv.bayes.posterior import Posterior
 from lessons_lib.sv.bayes.priors import Priors
@@ -44,6 +47,9 @@ class SV(Fixable):
 
     Here :math:`e_t` is the return less its mean, and :math:`\eta_t` is standard normal. The
     first :math:`x` has mean ``level`` and variance :math:`\sigma^2 / (1 - \phi^2)`.
+
+    Any regressors :math:`u_t` add :math:`b^\top u_t` to :math:`x_t`, and :math:`\phi` carries that
+    on. Before the sample they stand at their means. ``level`` is the mean where they are zero.
 
     The leverage term grows with the volatility, and so can feed on itself. A simulation that
     explodes raises an error. From two steps on the expected variance is infinite, so forecasts and
@@ -68,6 +74,9 @@ class SV(Fixable):
     mean : {"constant", "zero", "estimated"}
         "constant" removes the sample mean, which AIC and BIC count as a parameter. "estimated"
         makes it the parameter ``mu`` of the exact likelihood, as it is of GARCH's.
+    variance_x : list of str
+        The columns of ``x`` that enter the log variance, by keyword. Give a positive measure, such
+        as a realised variance, as its logarithm.
     fixed : mapping, optional
         As for `GARCH`.
 
@@ -84,6 +93,7 @@ class SV(Fixable):
     likelihood: str = "kalman"
     inliers: str = "auto"
     mean: str = "constant"
+    variance_x: Sequence[str] = field(default=(), kw_only=True)
 
     _fit_class = SVFit
 
@@ -95,6 +105,9 @@ class SV(Fixable):
     def __post_init__(self) -> None:
         if self.leverage not in (True, False):
             raise ValueError(f"leverage must be True or False, not {self.leverage!r}.")
+        self.__dict__["variance_x"] = read_columns("variance_x", self.variance_x)
+        if len(set(self.variance_x)) < len(self.variance_x):
+            raise ValueError(f"variance_x names a column twice: {list(self.variance_x)}.")
         check_choice("dist", self.dist, ("normal", "t"))
         check_choice("likelihood", self.likelihood, ("kalman", "exact"))
         check_choice("inliers", self.inliers, ("auto", "none", "fuller"))
@@ -114,20 +127,23 @@ class SV(Fixable):
     @property
     def name(self) -> str:
         """The name: ASV for the asymmetric model, with the kind of likelihood."""
-        family = ("ASV" if self.leverage else "SV") + ("-t" if self.dist == "t" else "")
+        family = "ASV" if self.leverage else "SV"
+        family += f"-{regressors_name((), self.variance_x)}" if self.variance_x else ""
+        family += "-t" if self.dist == "t" else ""
         return self._name_with_fixed(
             f"{family} ({'exact' if self.likelihood == 'exact' else 'Kalman'})"
         )
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        """Any ``mu``, then ``level``, ``phi``, ``sigma``, and any ``delta`` and ``nu``."""
+        """Any ``mu``; ``level``, ``phi`` and ``sigma``; any ``delta``, regressors and ``nu``."""
         return (
             *([Parameter("mu", unit=1)] if self.mean == "estimated" else []),
             Parameter("level"),
             Parameter("phi", -1, 1, strict=True, search=(-0.99, 0.9999)),
             Parameter("sigma", lower=0, strict=True, search=(0.001, 5.0), span=(0.01, 2.0)),
             *[Parameter("delta", unit=-1, span=(-1.0, 1.0))] * self.leverage,
+            *[Parameter(f"variance_{name}", span=(-1.0, 1.0)) for name in self.variance_x],
             *[NU] * (self.dist == "t"),
         )
 
@@ -137,52 +153,56 @@ class SV(Fixable):
         return Traits(
             fixed=self._fixed, removes_mean=self.mean == "constant", least_persistence=-1.0,
             memory="phi", nested=({"delta": 0.0},) if self.leverage else (),
+            regressors=tuple(self.variance_x), variance_x=tuple(self.variance_x),
             reductions=lambda: [Reduction(CLUSTERING, off={}, idle={"phi": 0.0})],
         )  # fmt: skip
 
     def starts(self, sample: Sample) -> Floats:
         """Start from a long memory and from a short one."""
-        guess = {"mu": sample.y.mean(), "level": -0.3, "delta": 0.0, "nu": NU_START}
+        guess = {"mu": sample.y.mean(), "level": -0.3, "nu": NU_START}
         rows = [{**guess, "phi": phi, "sigma": sigma} for phi, sigma in ((0.97, 0.2), (0.5, 0.5))]
-        return np.array([[row[p.name] for p in self.parameters] for row in rows])
+        return np.array([[row.get(p.name, 0.0) for p in self.parameters] for row in rows])
 
     def build_likelihood(self, sample: Sample) -> Likelihood:
         """Add up the log densities that the Kalman filter or the grid filter gives each day."""
-        readings = self.readings(sample.y)
+        readings, x = self.readings(sample.y), sample.x
         if self.likelihood == "exact":
-            exact = numerical_likelihood(lambda at: self._grid(at, readings).terms, self.step_sizes)
+            exact = numerical_likelihood(
+                lambda theta: self._grid(theta, readings, x).terms, self.step_sizes
+            )
             return exact._replace(missing=readings.stale)
         squares, of = readings.for_kalman(), "log squared residuals"
         if readings.fuller or readings.floors.any():
             of = f"Fuller's {of}" if readings.fuller else f"floored {of}"
         quasi = numerical_likelihood(
-            lambda theta: kalman_filter(self.point(theta), squares)[2], self.step_sizes
+            lambda theta: kalman_filter(self.point(theta), squares, self._shifts(theta, x))[2],
+            self.step_sizes,
         )
         return quasi._replace(of=of, missing=readings.stale)
 
     def run(self, theta: Floats, sample: Sample) -> tuple[Moments, SVState]:
         """Give what the filter believed before each day, and what it believes about tomorrow."""
-        point, y = self.point(theta), sample.y
+        point, y, slopes = self.point(theta), sample.y, self._slopes(theta)
         if not len(y):
-            return Moments(y, y), SVState(point, theta[0] if self.mean == "estimated" else 0.0)
+            centre = theta[0] if self.mean == "estimated" else 0.0
+            usual = 0.0 if sample.x is None else sample.x.mean(axis=0) @ slopes / (1 - point[1])
+            return Moments(y, y), SVState(point, centre, slopes, point[1] * usual)
         readings, kind = self.readings(y), GridState if self.likelihood == "exact" else KalmanState
-        state = kind(point, self._centre(theta, readings), readings, self.leverage)
-        mean, predicted = (
-            np.full(len(y), state.centre),
-            partial(self.beliefs, theta, y, "predicted"),
-        )
-        return BelievedMoments(mean, predicted, state.shocks), state
+        centre = self._centre(theta, readings)
+        state = kind(point, centre, slopes, self._shifts(theta, sample.x), readings, self.leverage)
+        predicted = partial(self.beliefs, theta, y, "predicted", sample.x)
+        return BelievedMoments(np.full(len(y), centre), predicted, state.shocks), state
 
-    def beliefs(self, theta: Floats, y: Floats, kind: str) -> Beliefs:
+    def beliefs(self, theta: Floats, y: Floats, kind: str, x: Floats | None = None) -> Beliefs:
         """Filter or smooth the log variance. The "predicted" beliefs run one day past `y`."""
         point, readings = self.point(theta), self.readings(y)
         if self.likelihood == "exact":
-            run = self._grid(theta, readings, keep=True)
+            run = self._grid(theta, readings, x, keep=True)
             if kind == "predicted":
                 return GridBeliefs(run.centres, run.nodes, run.predicted)
             weights = run.filtered if kind == "filtered" else grid_smoother(point, run)
             return GridBeliefs(run.centres[:-1], run.nodes, weights)
-        predicted, filtered, _ = kalman_filter(point, readings.for_kalman())
+        predicted, filtered, _ = kalman_filter(point, readings.for_kalman(), self._shifts(theta, x))
         if kind == "smoothed":
             return NormalBeliefs(*kalman.smooth(point[1], predicted, filtered))
         return NormalBeliefs(*(predicted if kind == "predicted" else filtered))
@@ -196,11 +216,14 @@ class SV(Fixable):
         """Find tomorrow's expected variance, if today's were known. Only leverage moves it."""
         level, phi, sigma, delta, _ = self.point(theta)
         mean, spread = kalman.predict(math.log(variance), 0.0, level, phi, sigma)
+        mean += 0.0 if x is None else x.mean(axis=0) @ self._slopes(theta)
         return np.asarray(np.exp(mean + delta * e + spread / 2))
 
     def long_run(self, theta: Floats) -> LongRun:
         """Work out the long-run properties. With leverage the residuals have no moments."""
         level, phi, sigma, delta, nu = self.point(theta).tolist()
+        if self.variance_x:  # the moments would depend on how the regressors vary
+            return LongRun(phi, half_life(phi, 0.0))
         spread = sigma**2 / (1 - phi**2)
         logs = np.array([level + spread / 2, math.log(normal_or_t(nu).kurtosis) + spread])
         variance, kurtosis = np.exp(np.where((logs < 700) & (not delta), logs, np.nan)).tolist()
@@ -210,6 +233,7 @@ class SV(Fixable):
         """Write out the model, with the intercept that the level implies."""
         level, phi, sigma, delta, nu = self.point(theta)
         terms = [(level * (1 - phi), ""), (phi, "x[t-1]"), *[(delta, "e[t-1]")] * self.leverage]
+        terms += zip(self._slopes(theta), [f"{name}[t]" for name in self.variance_x], strict=True)
         mean = {"constant": "sample mean + ", "zero": "", "estimated": f"{theta[0]:.4g} + "}
         return [
             f"y[t] = {mean[self.mean]}e[t]",
@@ -218,19 +242,26 @@ class SV(Fixable):
         ]
 
     def rescaled(self, sample: Sample, scale: float) -> tuple[Self, Sample, Units]:
-        """Allow for the shift of every log variance."""
+        """Allow for the shift of every log variance, and give each regressor a mean square of 1."""
         model, z, units = super().rescaled(sample, scale)
         units.offset[self._level_at] = 2 * math.log(scale)
-        return model, z, units
+        if sample.x is None:
+            return model, z, units
+        sizes = np.array([math.hypot(typical_size(x), x.mean()) for x in sample.x.T])
+        units.matrix[self._slopes_at] /= sizes[:, np.newaxis]
+        return model, z.with_values(z.y, sample.x / sizes), units
 
     def notes(self, theta: Floats, sample: Sample) -> list[Note]:
         """Say what was done about ties and inliers, or should have been."""
         return reading_notes(self.readings(sample.y), self.likelihood, self.inliers)
 
     def check(self, theta: Floats | None, sample: Sample) -> None:
-        """Refuse a residual of zero, if its logarithm would be taken."""
+        """Refuse collinear regressors, and a residual of zero if its logarithm would be taken."""
         if not len(sample.y):
             return
+        if theta is None and sample.x is not None:
+            table = np.column_stack([np.ones(len(sample.y)), sample.x])
+            require_independent(table, ["the constant", *self.variance_x], "variance")
         e = sample.y - (sample.y.mean() if self.mean == "constant" else 0.0)
         if not e.any():
             sample.require_variation()
@@ -262,6 +293,8 @@ class SV(Fixable):
         >>> abs(run.loglik - model.loglik(params, [0.5, -2.0, 1.0])) < 0.01
         True
         """
+        if self.variance_x:
+            raise ValueError("The particle filter takes no regressors. Use likelihood='exact'.")
         check_count("particles", particles, most=MOST_MEMBERS)
         check_count("seed", seed, least=0)
         theta, sample = read_theta(self, params), as_sample(y)
@@ -311,6 +344,7 @@ class SV(Fixable):
             (self.leverage, "leverage=True", "Leave it out, or use fit()."),
             (self.mean == "estimated", "mean='estimated'", "'constant' removes the sample mean."),
             (self.inliers == "fuller", "inliers='fuller'", "Its mixture is for plain log squares."),
+            (self.variance_x, "variance_x=", "Leave it out, or use fit()."),
             (self.fixed, "fixed=", "Give that parameter a tight prior instead."),
             (type(self) is not SV, "a subclass", "It knows only SV's own equations: use fit()."),
         ):
@@ -321,7 +355,7 @@ class SV(Fixable):
 
     def readings(self, y: Floats) -> Readings:
         """Decide how the filter is to read a series: which days are stale, and any floor."""
-        return read(y, self.likelihood, self.inliers, self.mean != "zero")
+        return read(y, self.likelihood, self.inliers, self.mean != "zero", self._fitted_days)
 
     def point(self, theta: Floats) -> Floats:
         """Fill a vector, or each row of a table, up to (level, phi, sigma, delta, nu)."""
@@ -334,15 +368,29 @@ class SV(Fixable):
     def step_sizes(self, theta: Floats) -> Floats:
         """Scale each finite difference to its parameter, and keep it inside the limits."""
         _, phi, sigma, _, nu = self.point(theta)
-        rest = [0.1] * self.leverage + [nu - 2] * (self.dist == "t")
+        rest = [0.1] * (self.leverage + len(self.variance_x)) + [nu - 2] * (self.dist == "t")
         return np.array([*[0.5] * self._level_at, 1.0, 1 - phi**2, max(sigma, 0.05), *rest])
 
     def _centre(self, theta: Floats, readings: Readings) -> float:
         return float(theta[0]) if self.mean == "estimated" else readings.centre
 
-    def _grid(self, theta: Floats, readings: Readings, keep: bool = False) -> GridRun:
+    def _slopes(self, theta: Floats) -> Floats:
+        return theta[self._slopes_at]
+
+    def _shifts(self, theta: Floats, x: Floats | None) -> Floats | None:
+        """Compute what any regressors have added to the log variance of each day."""
+        if not self.variance_x:
+            return None
+        if x is None:
+            raise ValueError(f"{self.name} needs its regressors. Use filter(params, y, x=x).")
+        added = x @ self._slopes(theta)
+        return kalman.carried(added, self.point(theta)[1], float(added[: self._fitted_days].mean()))
+
+    def _grid(
+        self, theta: Floats, readings: Readings, x: Floats | None, keep: bool = False
+    ) -> GridRun:
         e = readings.for_grid(self._centre(theta, readings))
-        run = grid_filter(self.point(theta), e, keep)
+        run = grid_filter(self.point(theta), e, keep, self._shifts(theta, x))
         if readings.stale.any():  # a return that spans k days has a density sqrt(k) times lower
             return run._replace(terms=run.terms - np.log(readings.spans) / 2)
         return run
@@ -350,3 +398,8 @@ class SV(Fixable):
     @property
     def _level_at(self) -> int:
         return 1 if self.mean == "estimated" else 0
+
+    @property
+    def _slopes_at(self) -> slice:
+        first = self._level_at + 3 + self.leverage
+        return slice(first, first + len(self.variance_x))

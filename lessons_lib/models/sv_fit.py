@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -78,8 +78,8 @@ class SVFit(Fit):
 
     def _table(self, kind: str, coverage: float) -> pd.DataFrame:
         check_fraction("level", coverage)
-        beliefs = self.model.beliefs(self.theta, self.sample.y, kind)
-        widening = self._widening(kind, beliefs) if self.nobs < LONG_SERIES else 1.0
+        beliefs = self._beliefs(self.theta, kind)
+        widening = self._widening(kind, beliefs) if self.estimation.nobs < LONG_SERIES else 1.0
         lower, upper = (
             beliefs.mean + widening * (beliefs.quantile(probability) - beliefs.mean)
             for probability in ((1 - coverage) / 2, (1 + coverage) / 2)
@@ -96,11 +96,14 @@ class SVFit(Fit):
         table = pd.DataFrame(columns).iloc[: len(days)].set_index(days)
         return table.rename_axis(columns=kind)
 
+    def _beliefs(self, theta: Floats, kind: str) -> Beliefs:
+        return cast("SV", self.running_model).beliefs(theta, self.sample.y, kind, self.sample.x)
+
     def _widening(self, kind: str, beliefs: Beliefs) -> Floats:
         """Divide each day's error with uncertain parameters by that with known ones."""
         rng, errors = np.random.default_rng(0), []
         for theta in plausible_parameters(self, VALUES, rng, for_volatility=False)[1:]:
-            other = self.model.beliefs(theta, self.sample.y, kind)
+            other = self._beliefs(theta, kind)
             errors.append(other.variance + (other.mean - beliefs.mean) ** 2)
         total = np.mean(errors, axis=0) if errors else beliefs.variance
         return np.asarray(np.sqrt(np.maximum(total / beliefs.variance, 1.0)))

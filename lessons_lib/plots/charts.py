@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from lessons_lib.data.arrays import SeriesLike
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.plots.style import INK, Labels, finish, literal, panels
 
 Data: TypeAlias = SeriesLike | pd.DataFrame | Mapping[Any, SeriesLike]
@@ -142,7 +143,7 @@ def mark(ax: Axes, label: str = "", x: Any = None, y: float | None = None) -> Ax
 
 
 def _named(data: Data) -> Iterator[tuple[str, pd.Series]]:
-    if isinstance(data, pd.DataFrame | Mapping):
+    if isinstance(data := as_pandas(data), pd.DataFrame | Mapping):
         return ((literal(name), pd.Series(values)) for name, values in data.items())
     return iter([("", pd.Series(data))])
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lessons_lib.data.frames import present
 from lessons_lib.data.options import check_count, check_fraction, is_between
 from lessons_lib.data.returns import log_returns
 from lessons_lib.data.sample import Sample, as_sample
@@ -32,7 +33,7 @@ def price_and_scale(
     if percent is not None and not isinstance(percent, bool | np.bool_):
         raise ValueError(f"percent must be True or False, not {percent!r}.")
     stated = None if percent is None else 100.0 if percent else 1.0
-    if isinstance(last_price, pd.Series):
+    if isinstance(last_price := present(last_price), pd.Series):
         known: float | None = _scale_of(returns, last_price)
         price = float(last_price.iloc[-1])
     elif is_between(last_price, 0):

@@ -8,7 +8,9 @@ import pandas as pd
 from lessons_lib.core.likelihood import RETURNS
 from lessons_lib.core.notes import note_lines, wrapped
 from lessons_lib.data.sample import Sample
+from lessons_lib.data.years import scale_of
 from lessons_lib.estimation.result import Result
+from lessons_lib.report.annual import annual_sentence, long_run_doubts
 from lessons_lib.stats.identification import has_known_memory, reasons, untested
 
 
@@ -21,7 +23,7 @@ class Text(str):
 
 def report(
     heading: list[str], equations: list[str], estimates: list[str], scores: dict[str, str],
-    notes: Iterable[str],
+    notes: Iterable[str], remarks: Iterable[str] = (),
 ) -> Text:  # fmt: skip
     """Set the blocks of a summary below each other."""
     blocks = [
@@ -29,6 +31,7 @@ def report(
         [line for equation in equations for line in wrapped(equation, "  ")],
         estimates,
         [f"{label:23}{text:>12}" for label, text in scores.items()],
+        [line for text in remarks for line in wrapped(text)],
         note_lines(notes),
     ]
     return Text("\n\n".join("\n".join(block) for block in blocks if block))
@@ -48,8 +51,17 @@ def date_range(sample: Sample, first: int) -> str:
 def summary_text(fit: Result, kind: str) -> Text:
     """Write the summary that `Fit.summary` returns."""
     errors = fit.std_errors(kind)  # also for given parameters: a wrong `kind` is always refused
-    equations, estimates = fit.model.equations(fit.theta), _estimates(fit, errors)
-    return report(_heading(fit), equations, estimates, _scores(fit), reasons(fit) + fit.notes)
+    estimate, scale = fit.estimation, scale_of(fit.sample)
+    equations, estimates = fit.model.equations(fit.theta), _estimates(estimate, errors)
+    notes = reasons(estimate) + fit.notes + long_run_doubts(fit, scale)
+    heading = _heading(estimate) + carried_on(estimate.sample, fit.sample)
+    return report(heading, equations, estimates, _scores(fit), notes, annual_sentence(fit, scale))
+
+
+def carried_on(before: Sample, now: Sample) -> list[str]:
+    """Say how far a fit was updated, if it was."""
+    added = len(now.y) - len(before.y)
+    return [f"and carried on through {added:,} more, to {now.place(-1)}"] if added else []
 
 
 def _heading(fit: Result) -> list[str]:
@@ -89,7 +101,7 @@ def _scores(fit: Result) -> dict[str, str]:
     if long_run := fit.long_run_at(fit.theta):
         rows["persistence"] = f"{long_run.persistence:.4f}"
         rows["half-life"] = _number(long_run.half_life, ".1f")
-        if not has_known_memory(fit):
+        if not has_known_memory(fit.estimation):
             rows["persistence"] = rows["half-life"] = "unidentified"
         missing = fit.model.traits.missing_moment
         rows["unconditional variance"] = _number(long_run.unconditional_variance, ".4g", missing)

@@ -85,6 +85,11 @@ def require_fit(fit: object, owner: str) -> None:
 def require_estimated(fit: Result, owner: str) -> None:
     """Refuse a fit in which nothing was estimated."""
     require_fit(fit, owner)
+    if fit.origin:
+        raise ValueError(
+            f"{owner} is about the sample on which the parameters were estimated, and this fit has "
+            "been updated since. Pass fit.origin, or fit the longer series."
+        )
     if not fit.estimated:
         raise ValueError(
             f"{owner} needs estimates, but this run of {fit.model.name} has none: its parameters "

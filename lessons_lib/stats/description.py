@@ -8,6 +8,7 @@ import pandas as pd
 
 from lessons_lib.data.arrays import SeriesLike
 from lessons_lib.data.dates import dates_of
+from lessons_lib.data.frames import as_pandas, as_series
 from lessons_lib.data.options import check_count
 from lessons_lib.data.printing.layout import PVALUE, Row
 from lessons_lib.data.printing.table import PaperTable, paper_table
@@ -16,6 +17,7 @@ from lessons_lib.stats.residual_tests import arch_lm, jarque_bera, ljung_box
 from lessons_lib.stats.unit_roots import adf
 
 LEGEND = (
+    "The t ratio assumes uncorrelated returns. "
     "The kurtosis of a normal distribution is 3. P-values are in square brackets. The nulls are "
     "normality (Jarque-Bera), no autocorrelation (Ljung-Box, in a form that is robust to "
     "volatility clustering), no ARCH effects (Ljung-Box on squares, and ARCH-LM) and a unit root "
@@ -31,8 +33,9 @@ def describe(
 
     With :math:`m_k` for the mean of :math:`(y_t - \bar y)^k`, the skewness is
     :math:`m_3 / m_2^{3/2}` and the kurtosis :math:`m_4 / m_2^2`. The standard deviation divides
-    by :math:`T - 1`. The two tests on squares use :math:`y_t - \bar y`. The test of the returns
-    themselves is the robust form of `ljung_box`.
+    by :math:`T - 1`, and the t ratio of the mean is :math:`\sqrt T\, \bar y / s`. That holds under
+    volatility clustering, but not if the returns are autocorrelated. The two tests on squares use
+    :math:`y_t - \bar y`. The test of the returns themselves is the robust form of `ljung_box`.
 
     Parameters
     ----------
@@ -56,9 +59,9 @@ def describe(
     """
     check_count("lags", lags)
     columns, notes, rows = {}, {}, {}
-    for name, series in _by_name(returns).items():
+    for name, series in _by_name(as_pandas(returns)).items():
         try:
-            sample, notes[name] = _without_gaps(series)
+            sample, notes[name] = _without_gaps(as_series(series))
             cells = _statistics(sample, lags)
         except ValueError as error:
             raise ValueError(f"Cannot describe {name!r}. {error}") from None
@@ -96,7 +99,7 @@ def _without_gaps(series: SeriesLike) -> tuple[Sample, list[str]]:
 
 def _statistics(sample: Sample, lags: int) -> dict[str, tuple[object, Row]]:
     y, dates = sample.y, dates_of(sample.index)
-    e = y - y.mean()
+    e, deviation = y - y.mean(), float(y.std(ddof=1))
     z = e / e.std()
     count, size, shape = Row("rounded", 0), Row("measurement", 3, 1), Row("rounded", 3, 1)
     cells: dict[str, tuple[object, Row]] = {
@@ -104,7 +107,8 @@ def _statistics(sample: Sample, lags: int) -> dict[str, tuple[object, Row]]:
         "first": (None if dates is None else dates[0], count),
         "last": (None if dates is None else dates[-1], count),
         "mean": (float(y.mean()), Row("measurement", 4, 1)),
-        "s.d.": (float(y.std(ddof=1)), Row("measurement", 4, 1)),
+        "t ratio of the mean": (float(y.mean() / deviation * len(y) ** 0.5), Row("rounded", 2, 1)),
+        "s.d.": (deviation, Row("measurement", 4, 1)),
         "skewness": (float(np.mean(z**3)), shape),
         "kurtosis": (float(np.mean(z**4)), shape),
         "minimum": (float(y.min()), size),

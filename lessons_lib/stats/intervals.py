@@ -57,6 +57,12 @@ def interval_table(
 
 def long_run_table(fit: Result, coverage: float, kind: str) -> pd.DataFrame:
     """Do the work of `Fit.long_run`."""
+    table = pd.DataFrame(long_run_intervals(fit, coverage, kind), ROWS, COLUMNS)
+    return with_notes(table, reasons(fit) + fit.notes)
+
+
+def long_run_intervals(fit: Result, coverage: float, kind: str) -> Floats:
+    """Give the numbers of that table."""
     reach, least = normal_reach(coverage), fit.model.traits.least_persistence
     persistence, life, variance = fit.persistence, fit.half_life, fit.unconditional_variance
 
@@ -73,8 +79,7 @@ def long_run_table(fit: Result, coverage: float, kind: str) -> pd.DataFrame:
     ]
     if not has_known_memory(fit):
         ends[:2] = (least, most), (0.0, math.inf)
-    columns = np.column_stack([[persistence, life, variance], errors, np.array(ends)])
-    return with_notes(pd.DataFrame(columns, ROWS, COLUMNS), reasons(fit) + fit.notes)
+    return np.column_stack([[persistence, life, variance], errors, np.array(ends)])
 
 
 def _half_life_ends(life: float, reach: float) -> tuple[float, float]:

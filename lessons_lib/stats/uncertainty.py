@@ -27,6 +27,7 @@ def plausible_parameters(
     Draws that break a constraint are passed over. Given parameters have no errors, and are the
     only row.
     """
+    fit = fit.estimation
     if not fit.estimated:
         return fit.theta[np.newaxis]
     coordinates, region = Coordinates(fit), fit.search_region
@@ -49,12 +50,14 @@ def uncertain_paths(
 
     Each value of the parameters filters the sample afresh, as it also changes today's variance.
     """
+    estimate = fit.estimation
 
     def future(theta: Floats, count: int) -> tuple[Floats, Floats]:
-        returns, variance = draw_paths(fit.model.run(theta, fit.sample)[1], steps, count, rng, x)
+        state = fit.running_model.run(theta, fit.sample)[1]
+        returns, variance = draw_paths(state, steps, count, rng, x)
         require_finite_paths(returns, variance)
-        if fit.estimated and fit.model.traits.removes_mean:  # that mean has an error too
-            returns = returns + rng.normal(0, fit.sample.y.std() / fit.nobs**0.5, (count, 1))
+        if estimate.estimated and fit.model.traits.removes_mean:  # that mean has an error too
+            returns = returns + rng.normal(0, fit.sample.y.std() / estimate.nobs**0.5, (count, 1))
         return returns, variance
 
     thetas = plausible_parameters(fit, min(VALUES, paths), rng, for_volatility)

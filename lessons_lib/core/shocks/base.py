@@ -128,6 +128,12 @@ class Distribution(NamedTuple):
         return 0.5 if self.shocks.symmetric else float(self.partial_moment(2, 0.0))
 
     @property
+    def skewness(self) -> float:
+        """The mean of the third power."""
+        upper = self.shocks.upper_moment(3, np.zeros(()), *self.shape)
+        return float(self.partial_moment(3, 0.0) + upper)
+
+    @property
     def kurtosis(self) -> float:
         """The mean of the fourth power, which may be infinite."""
         upper = self.shocks.upper_moment(4, np.zeros(()), *self.shape)

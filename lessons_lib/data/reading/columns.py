@@ -14,14 +14,17 @@ WHOLE = re.compile(r"(\d{1,9})([.,]0)?")
 
 
 def choose_columns(
-    table: Table, column: str | int | None, date_column: str | int | None
+    table: Table, column: str | int | None, date_column: str | int | None, other: int | None = None
 ) -> tuple[int, list[int]]:
-    """Give the position of the values, and those of the columns that date them."""
-    found = date_candidates(table) if date_column is None else []
-    if date_column is not None and date_column is not False:
-        found = _find(table, date_column, "date_column")
-    taken = {j for i in found for j in companions(table, i)}
-    among = list(range(len(table.names))) if column is None else _find(table, column, "column")
+    """Give the position of the values, and those of the columns that date them.
+
+    Any `other` column is known not to be the series.
+    """
+    found = date_columns(table, date_column)
+    taken = {other, *(j for i in found for j in companions(table, i))}
+    among = (
+        list(range(len(table.names))) if column is None else find_columns(table, column, "column")
+    )
     asset = isinstance(column, str) and _subject(column) and not words.is_date_name(column)
     if asset and among[-1] in found:  # A name over dates is that of the series beside them.
         among += takewhile(lambda j: j not in found, range(among[-1] + 1, len(table.names)))
@@ -36,7 +39,14 @@ def choose_columns(
     return position, dating
 
 
-def _find(table: Table, wanted: str | int, argument: str) -> list[int]:
+def date_columns(table: Table, date_column: str | int | None) -> list[int]:
+    """Find the column of dates that is named, or else all that hold dates, the likeliest first."""
+    if date_column is None:
+        return date_candidates(table)
+    return [] if date_column is False else find_columns(table, date_column, "date_column")
+
+
+def find_columns(table: Table, wanted: str | int, argument: str) -> list[int]:
     """Find a column by its position from 0 or its name, or else all the columns of one asset."""
     everything = list(range(len(table.names)))
     if isinstance(wanted, Integral) and not isinstance(wanted, bool):
@@ -63,7 +73,7 @@ def _choose(table: Table, among: list[int]) -> int:
     free = [j for j in among if table.kinds[j] != "missing"]
     # A close that cannot be read must raise an error, not give way to another column.
     candidates = [j for j in free if table.kinds[j] == "number" or _is_close(table.names[j])]
-    series = [j for j in candidates if not _is_index(table, j)]
+    series = [j for j in candidates if not is_index(table, j)]
     # Prices may happen to count up, if they have dates or stand alone.
     lone = [j for j in candidates if words.DATE_PARTS.isdisjoint(words.words(table.names[j]))]
     candidates = series or ([] if len(among) == len(table.names) > 1 else lone)
@@ -72,9 +82,9 @@ def _choose(table: Table, among: list[int]) -> int:
             f"Every column holds dates, row numbers, text or nothing, as in {table.quote(0)}. If "
             "one of them is the series, name it with column=."
         )
-    best = min(candidates, key=lambda j: _rank(table.names[j]))
+    best = min(candidates, key=lambda j: rank(table.names[j]))
     empty = [table.names[j] for j in among if table.kinds[j] == "missing"]
-    if empty and _rank(table.names[best]) > len(PREFERRED) > _rank(price := min(empty, key=_rank)):
+    if empty and rank(table.names[best]) > len(PREFERRED) > rank(price := min(empty, key=rank)):
         raise ValueError(f"The column {price!r} has no values. Choose another with column=.")
     if any(_competes(table.names[j], table.names[best]) for j in candidates if j != best):
         example = table.names[best] if table.names.count(table.names[best]) == 1 else best
@@ -90,7 +100,7 @@ def _letters(name: str) -> str:
     return "".join(words.words(name))
 
 
-def _rank(name: str) -> float:
+def rank(name: str) -> float:
     """Rank a name: the preferred ones first, then unknown ones, then volumes and the like."""
     said = set(words.words(name))
     if said & words.ADJUSTED and said & words.CLOSE:  # As in "Split-adjusted close".
@@ -107,28 +117,28 @@ def _subject(name: str) -> set[str]:
 
 
 def _is_close(name: str) -> bool:
-    return _rank(name) <= PREFERRED.index(words.CLOSE) and not _subject(name)
+    return rank(name) <= PREFERRED.index(words.CLOSE) and not _subject(name)
 
 
 def _competes(other: str, best: str) -> bool:
     """Tell whether another column may be as good a choice, or a series of another asset."""
-    if _rank(other) == _rank(best):
+    if rank(other) == rank(best):
         return True
     if _is_close(re.sub(r"[(\[（].*", "", best)):  # noqa: RUF001
         return False  # "Close" speaks for the whole table, with or without a unit in brackets.
     # So does "Price". But "Value" may be a portfolio, with "Growth" beside it.
-    if _rank(best) < len(PREFERRED) and not _subject(best) and words.words(best) != ["value"]:
+    if rank(best) < len(PREFERRED) and not _subject(best) and words.words(best) != ["value"]:
         return False
     return (_is_close(other) and bool(_subject(best))) or not _subject(other) <= _subject(best)
 
 
-def _is_index(table: Table, position: int) -> bool:
+def is_index(table: Table, position: int) -> bool:
     """Tell whether a column only numbers the rows, or repeats a part of their dates."""
     name = table.names[position]
     part = words.DATE_PARTS.issuperset(words.words(name) or [name])
     cells = [row[position].strip() for row in table.rows[:50] if position < len(row)]
     counts = [int(match[1]) for match in map(WHOLE.fullmatch, cells) if match]
-    if _rank(name) < len(PREFERRED) or len(counts) <= max(1, len(cells) / 2):
+    if rank(name) < len(PREFERRED) or len(counts) <= max(1, len(cells) / 2):
         return False
     return part or counts == list(range(counts[0], counts[0] + len(counts)))
 

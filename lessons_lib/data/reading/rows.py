@@ -141,7 +141,7 @@ def one_per_date(
         if len(conflicts) > max(1, len(rows) / 10) and not are_trades:
             cure = (
                 f"Its {len(rows):,} rows have only {len(distinct):,} dates. If the file stacks "
-                "several series, save yours by itself. If a part of the date or time was missed, "
+                "several series, use read_table. If a part of the date or time was missed, "
                 f"write it all in one column, as 2020-01-31 09:30:00. {OTHER_DATES}"
             )
         raise ValueError(

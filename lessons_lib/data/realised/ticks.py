@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Bools, Floats, Ints
+from lessons_lib.data.frames import as_series
 from lessons_lib.data.realised.false_ticks import find_false_ticks
 from lessons_lib.data.realised.sessions import (
     DAY,
@@ -54,6 +55,7 @@ def read_ticks(
     prices: pd.Series, hours: Sequence[str] | None, tz: str | None, clean: bool
 ) -> Ticks:
     """Check the prices, drop the false ones and those outside the hours, and date the others."""
+    prices = as_series(prices)
     stamps = _stamps(prices, tz)
     log_price = np.log(_values(prices))
     # The wall clock says which day it is. Only true time can measure an interval, as the wall clock

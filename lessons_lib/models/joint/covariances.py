@@ -10,6 +10,7 @@ import pandas as pd
 from lessons_lib.core.notes import Note
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.options import MOST_DRAWS, check_count
+from lessons_lib.filters.correlations import faded
 from lessons_lib.models.joint.table import Weights, place_of, read_weights
 
 SHOWN = 4  # series, in a forecast's own display
@@ -152,8 +153,8 @@ class JointForecast(Covariances):
 
     def correlation_rows(self, i: int, others: slice) -> Floats:
         """Let tomorrow's correlations fade to the target."""
-        kept = self.persistence ** np.arange(len(self._variance))[:, np.newaxis]
-        return np.asarray(kept * self.tomorrow[i, others] + (1 - kept) * self.target[i, others])
+        ends = self.tomorrow[i, others], self.target[i, others]
+        return faded(*ends, self.persistence, len(self._variance))
 
     def __repr__(self) -> str:
         first, *others = self._variance.columns[:SHOWN]

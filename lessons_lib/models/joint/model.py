@@ -20,7 +20,7 @@ from lessons_lib.models.joint.names import Reader, read_columns
 from lessons_lib.models.joint.notes import WEAK
 from lessons_lib.models.joint.simulation import simulate_table
 from lessons_lib.models.joint.specification import JointSpecification
-from lessons_lib.models.joint.table import Returns, as_returns, require_distinct
+from lessons_lib.models.joint.table import Returns, require_distinct, split_at_last_common_day
 from lessons_lib.models.model import BURN_IN, all_regressors, x_for
 
 STARTS = ((0.02, 0.97), (0.002, 0.996), (0.02, 0.85), (0.1, 0.6), (0.03, 0.05))  # a and b
@@ -41,7 +41,8 @@ class JointModel(JointSpecification):
         Parameters
         ----------
         returns : DataFrame
-            A column for each of 2 to 100 series, all on the same days, oldest first.
+            A column for each of 2 to 100 series, oldest first. They must be on the same days,
+            unless they come from `log_returns` on a table: those are added up to the common days.
         x : DataFrame, optional
             The regressors that any margin names.
 
@@ -56,7 +57,7 @@ class JointModel(JointSpecification):
         >>> ll.CCC().fit(returns).target.loc["sp500", ["sp500", "nasdaq"]].round(2).tolist()
         [1.0, 0.92]
         """
-        table, margins = as_returns(returns), {}
+        (table, waiting), margins = split_at_last_common_day(returns), {}
         for name, margin in self.margin_models(table.columns).items():
             with naming(name):
                 margins[name] = margin.fit(table[name], x=x_for(margin, x))
@@ -65,7 +66,7 @@ class JointModel(JointSpecification):
         guesses = [{"a": a, "b": b, "nu": NU_START} for a, b in STARTS]
         rows = dict.fromkeys(tuple(guess[p.name] for p in self.parameters) for guess in guesses)
         starts = np.array(list(rows))
-        first = self._assembled(table, margins, None, starts[0], x)
+        first = self._assembled(table, waiting, margins, None, starts[0], x)
         if not self.parameters:
             return replace(first, estimated=True)
         own, converged = _second_peak(first, starts)
@@ -97,7 +98,7 @@ class JointModel(JointSpecification):
         >>> ll.DCC().filter({**fit.params, "b": 0.5}, returns).loglik < fit.loglik
         True
         """
-        table, reader = as_returns(returns), Reader(params, self.name)
+        (table, waiting), reader = split_at_last_common_day(returns), Reader(params, self.name)
         own, margins = self._read(reader), {}
         target = reader.target(table.columns) if self.has_target else None
         for name, model in self.margin_models(table.columns).items():
@@ -105,7 +106,7 @@ class JointModel(JointSpecification):
             with naming(name):
                 margins[name] = model.filter(values, table[name], x=x_for(model, x))
         reader.require_all_used()
-        return self._assembled(table, margins, target, own, x)
+        return self._assembled(table, waiting, margins, target, own, x)
 
     def simulate(
         self,
@@ -167,15 +168,15 @@ class JointModel(JointSpecification):
         return own
 
     def _assembled(
-        self, returns: pd.DataFrame, margins: Fits, target: Floats | None, own: Floats,
-        x: Table | None,
+        self, returns: pd.DataFrame, waiting: pd.DataFrame, margins: Fits, target: Floats | None,
+        own: Floats, x: Table | None,
     ) -> JointFit:  # fmt: skip
         """Put the parts together. Without a `target`, it is the sample's."""
         if x is not None and not all_regressors(fit.model for fit in margins.values()):
             warnings.warn(
                 f"x is ignored, as no margin of {self.name} has regressors.", stacklevel=3
             )
-        fit = JointFit(self, returns, margins, own, target, converged=True, estimated=False)
+        fit = JointFit(self, returns, margins, own, target, True, False, waiting)
         if not math.isfinite(fit.loglik):
             raise ValueError(
                 f"{self.name} has no finite likelihood on this table: on some day its correlation "

@@ -22,7 +22,8 @@ WEAK = 4.0  # log-likelihood points above a constant correlation
 def joint_notes(fit: JointResult) -> list[Note]:
     """List the notes: first the margins', then about the table, then about the second step."""
     notes = [*_of_the_margins(fit), *_about_the_table(fit), *_about_the_model(fit)]
-    return notes + _about_the_estimate(fit) if fit.estimated and len(fit.own) else notes
+    estimate = fit.estimation
+    return notes + _about_the_estimate(estimate) if estimate.estimated and len(fit.own) else notes
 
 
 def _listed(names: Iterable[Hashable]) -> str:

@@ -35,6 +35,8 @@ class JointResult(Covariances):
     _given_target: Floats | None
     converged: bool
     estimated: bool
+    waiting: pd.DataFrame  # the rows after the last day on which every series had a return
+    origin: "JointResult | None" = None
 
     @property
     def params(self) -> pd.Series:
@@ -98,6 +100,11 @@ class JointResult(Covariances):
         return half_life(self.persistence, ROUNDING) if self.dynamics.a > 0 else math.nan
 
     # What the errors, the notes and the forecasts build on.
+
+    @property
+    def estimation(self) -> "JointResult":
+        """The fit that gave the parameters and their errors: this one, unless it is updated."""
+        return self.origin or self
 
     @cached_property
     def z(self) -> Floats:

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.options import check_count, is_between
+from lessons_lib.data.returns import on_common_days
 from lessons_lib.data.sample import Sample, as_sample
+from lessons_lib.data.units import OWN_DAYS_KEY, UNIT_KEY
 from lessons_lib.filters.correlations import correlation_of
 
 Returns: TypeAlias = pd.DataFrame | Floats
@@ -17,29 +20,65 @@ Weights: TypeAlias = Mapping[Any, float] | pd.Series | Sequence[float] | Floats
 MOST_SERIES = 100  # the work of a day grows with the cube of their number
 SAME = 1e-7  # the share of its variance that a series must have for itself
 ON_COMMON_DAYS = (
-    "Join the prices first, keep the days that all have, and only then take returns: "
-    "prices.dropna().apply(log_returns)."
+    "Join the prices first, with NaN where one is missing, and only then take returns: "
+    "log_returns(prices)."
 )
 
 
 def as_returns(table: Returns) -> pd.DataFrame:
-    """Check a table with a column for each series, and copy it."""
-    if isinstance(table, np.ndarray) and table.ndim == 2:
-        table = pd.DataFrame(table)
-    if not isinstance(table, pd.DataFrame):
-        raise ValueError(
-            f"Expected a DataFrame with a column of returns for each series, not a "
-            f"{type(table).__name__}. pandas.concat([first, second], axis=1) makes one."
-        )
+    """Check a table with a column for each series, and copy it onto the days that all have."""
+    return split_at_last_common_day(table)[0]
+
+
+def split_at_last_common_day(table: Returns) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Do as `as_returns` does, and also give the later rows, in which some series have none."""
+    table = as_table(table)
     check_columns(table.columns)
-    _require_one_calendar(table)
+    waiting, unit = table.iloc[:0], table.attrs.get(UNIT_KEY)
+    if is_ragged(table):
+        # The first common day's returns begin on different days.
+        whole, table = table, on_common_days(table).iloc[1:]
+        if table.empty:
+            raise ValueError("The series have no days in common. Leave out those that are short.")
+        waiting = after_last_common_day(whole)
     columns = []
     for name, column in table.items():
         try:
             columns.append(as_sample(column).y)
         except ValueError as error:
             raise ValueError(f"In the column {name!r}: {error}") from None
-    return pd.DataFrame(np.column_stack(columns), table.index, table.columns)
+    checked = pd.DataFrame(np.column_stack(columns), table.index, table.columns)
+    checked.attrs = {UNIT_KEY: unit}
+    return checked, waiting
+
+
+def as_table(table: Returns) -> pd.DataFrame:
+    """Take an array or a polars frame for a DataFrame, and refuse anything else."""
+    table = as_pandas(table)
+    if isinstance(table, np.ndarray) and table.ndim == 2:
+        return pd.DataFrame(table)
+    if not isinstance(table, pd.DataFrame):
+        raise ValueError(
+            f"Expected a DataFrame with a column of returns for each series, not a "
+            f"{type(table).__name__}. pandas.concat([first, second], axis=1) makes one."
+        )
+    return table
+
+
+def is_ragged(table: pd.DataFrame) -> bool:
+    """Tell whether a table from `log_returns` has days without a price. Refuse another's gaps.
+
+    Only there is it known that the next return covers the gap, so that none is lost in a sum.
+    """
+    if not table.attrs.get(OWN_DAYS_KEY):
+        _require_one_calendar(table)
+        return False
+    return bool(table.isna().any(axis=None))
+
+
+def after_last_common_day(table: pd.DataFrame) -> pd.DataFrame:
+    """Give the rows since the last one in which every series has a return."""
+    return table.iloc[np.flatnonzero(table.notna().all(axis=1)).max(initial=-1) + 1 :].copy()
 
 
 def check_columns(columns: pd.Index) -> None:

@@ -28,6 +28,7 @@ from lessons_lib.data.arrays import Floats
 from lessons_lib.data.future import Dates
 from lessons_lib.data.options import check_choice, check_count, check_fraction, check_level
 from lessons_lib.data.sample import Sample
+from lessons_lib.data.years import scale_of
 from lessons_lib.filters.readings import Readings
 from lessons_lib.sv.bayes import convergence, future
 from lessons_lib.sv.bayes.bands import band_columns
@@ -35,6 +36,7 @@ from lessons_lib.sv.bayes.notes import collect_notes
 from lessons_lib.sv.bayes.priors import Priors
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -200,12 +202,13 @@ class Posterior:
         mean_of_paths(np.sqrt(outcome.variances), "The expected shortfall")  # refuses a wild one
         return with_notes(pd.Series(outcome.risk(level), ["VaR", "ES"]), self.notes)
 
-    def plot(self, level: float = 0.95) -> Figure:
-        """Draw each day's volatility in its band, over the sizes of the residuals."""
+    def plot(self, level: float = 0.95, ax: Axes | None = None) -> Figure | Axes:
+        """Draw the volatility in its band, over the sizes of the residuals; on `ax` if given."""
         from lessons_lib.plots.posteriors import band_figure  # matplotlib loads only when needed
 
         sizes = np.abs(self.sample.y - self.readings.centre)
-        return band_figure(self.name, sizes, self.smoothed_volatility(level), level)
+        table = self.smoothed_volatility(level)
+        return band_figure(self.name, sizes, table, level, scale_of(self.sample), ax)
 
     def plot_traces(self) -> Figure:
         """Draw each parameter's draws in their order, a line for each chain."""

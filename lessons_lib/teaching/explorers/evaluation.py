@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 from lessons_lib import plots
 from lessons_lib.core.shocks.base import Distribution
+from lessons_lib.core.tails import sample_risk
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.sample import as_sample
 from lessons_lib.evaluation.backtests import christoffersen, kupiec
-from lessons_lib.evaluation.risk import sample_risk
 from lessons_lib.fast.sv import logliks
 from lessons_lib.filters.readings import log_squares, noise_moments
 from lessons_lib.filters.sv_state import simulate_paths
