@@ -19,7 +19,8 @@ def calls_on(y: pd.Series, folder: Path) -> Calls:
     """Prepare the inputs, which is not timed, and give each call by its name."""
     prices = 100 * np.exp(y.cumsum() / 100).rename("price")
     prices.to_csv(folder / "prices.csv")
-    return _models(y) | _after_a_fit(y) | _rankings(y, folder) | _data(y, prices, folder)
+    calls = _models(y) | _after_a_fit(y) | _rankings(y, folder) | _data(y, prices, folder)
+    return calls | _desk(y, folder)
 
 
 def _models(y: pd.Series) -> Calls:
@@ -128,4 +129,34 @@ def _data(y: pd.Series, prices: pd.Series, folder: Path) -> Calls:
         "range_variance": lambda: ll.range_variance(1.01 * prices, prices),
         "realised_variance": lambda: ll.realised_variance(prices.set_axis(stamps)),
         "lessons analyse": analyse,
+    }
+
+
+def _desk(y: pd.Series, folder: Path) -> Calls:
+    prices = ll.load_dataset("ecb_euro_rates")[["usd", "gbp", "jpy"]][-len(y) :]
+    returns, text = ll.log_returns(prices), prices.to_csv()
+    fit, joint = ll.GARCH().fit(y[:-1]), ll.DCC().fit(returns[:-1])
+    x = pd.DataFrame({"news": np.random.default_rng(0).normal(size=len(y))}, y.index)
+
+    def save_and_load() -> None:
+        fit.save(folder / "fit.json")
+        ll.load_fit(folder / "fit.json")
+
+    def ten_days(of: ll.Fit | ll.JointFit, method: str, **more: object) -> Callable[[], object]:
+        return lambda: ll.value_at_risk(of, 0.01, method, 10, **more)
+
+    return {
+        "read_table, three series": lambda: ll.read_table(io.StringIO(text)),
+        "log_returns, three series": lambda: ll.log_returns(prices),
+        "fit_each, three series": lambda: ll.fit_each(ll.GARCH(), returns),
+        "NGARCH().fit": lambda: ll.NGARCH().fit(y).std_errors(),
+        "SV().fit, with a regressor": lambda: ll.SV(variance_x=["news"]).fit(y, x=x),
+        "update": lambda: fit.update(y[-2:]),
+        "update of DCC": lambda: joint.update(returns[-3:]),
+        "save and load_fit": save_and_load,
+        "term_structure": fit.term_structure,
+        "value_at_risk, ten days by evt": ten_days(fit, "evt"),
+        "value_at_risk, ten days of three series": ten_days(joint, "historical", weights=[1, 1, 1]),
+        "dynamic_quantile": lambda: ll.dynamic_quantile(y[:-1], 2.33 * fit.volatility),
+        "save_tables, a workbook": lambda: ll.save_tables({"y": y}, folder / "y.xlsx"),
     }

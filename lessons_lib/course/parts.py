@@ -12,7 +12,8 @@ PARTS = {
     "17": "The sources' studies",
     "23": "Using a model",
     "26": "Further models and theory",
-    "36": "More lessons",
+    "36": "A risk desk",
+    "37": "More lessons",
 }
 
 
@@ -20,6 +21,14 @@ def in_parts(lessons: Iterable[Path]) -> dict[str, list[Path]]:
     """Group lessons under the titles of their parts."""
     parts: dict[str, list[Path]] = {}
     for path in lessons:
-        first = max(number for number in PARTS if number <= path.name[:2])
-        parts.setdefault(PARTS[first], []).append(path)
+        parts.setdefault(_part_of(path.name), []).append(path)
     return parts
+
+
+def is_core(lesson: str) -> bool:
+    """Tell whether a lesson, named as in "04_garch", belongs to the core."""
+    return _part_of(lesson).startswith("The core")
+
+
+def _part_of(lesson: str) -> str:
+    return PARTS[max(number for number in PARTS if number <= lesson[:2])]

@@ -4,6 +4,7 @@ import textwrap
 from itertools import groupby
 from pathlib import Path
 
+from lessons_lib.course.parts import is_core
 from lessons_lib.teaching.tasks.module_file import FILE
 from lessons_lib.teaching.tasks.originals import all_tasks
 from lessons_lib.teaching.tasks.session import Session
@@ -31,9 +32,13 @@ def progress_report(folder: Path) -> str:
     session, tasks = Session(folder), list(all_tasks().values())
     for task in tasks:
         session.settle(task.name)
-    missing = [task for task in tasks if not session.is_own[task.name]]
+    core = [task for task in tasks if is_core(task.lesson)]
+    missing = [task for task in core if not session.is_own[task.name]]
+    begun = {task.lesson for task in tasks if session.is_own[task.name]}
+    # The later lessons are optional, so they are listed only once they are begun.
+    tasks = [task for task in tasks if task in core or task.lesson in begun]
 
-    lines = [f"You have built {len(tasks) - len(missing)} of {len(tasks)} functions.", ""]
+    lines = [f"You have built {len(core) - len(missing)} of the core's {len(core)} functions.", ""]
     for lesson, group in groupby(tasks, key=lambda task: task.lesson):
         names = [task.name for task in group]
         to_do = [name for name in names if not session.is_own[name]]

@@ -48,4 +48,4 @@ def as_columns(table: Any) -> dict[Any, Any]:
 def present(series: Any) -> Any:
     """Leave out the rows in which a series has no value."""
     series = as_series(series)
-    return series.dropna() if isinstance(series, pd.Series) else series
+    return series.dropna() if isinstance(series, pd.Series) and series.hasnans else series

@@ -140,7 +140,7 @@ class FitCollection(Mapping[Hashable, Fit]):
 
 
 def fit_each(
-    model: Model, returns: pd.DataFrame | Mapping[Any, Any], n_jobs: int = 1,
+    model: Model, returns: pd.DataFrame | Mapping[Any, Any], n_jobs: int = -1,
     *, x: Table | None = None, progress: bool = True,
 ) -> FitCollection:  # fmt: skip
     """Fit one model to each column of a table, on that column's own days.

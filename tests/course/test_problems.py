@@ -15,7 +15,7 @@ ANSWERS = {
     if name.startswith("problem_")
 }
 CORE = set(range(1, 16))
-WITH_PROBLEMS = [lesson for lesson in range(1, 36) if lesson != 16]  # which teaches nothing new
+WITH_PROBLEMS = [lesson for lesson in range(1, 37) if lesson != 16]  # which teaches nothing new
 KINDS = {"derive", "compute by hand", "read this output", "find the flaw"}
 EXAMS = ["mock_exam_1", "mock_exam_2"]
 TABLES = {

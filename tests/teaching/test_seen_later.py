@@ -206,3 +206,12 @@ def test_block_length():
     shown = explorer_that_shows("block_length", "On this series it is", "64, and only just")
     assert read(shown, "# of", block=512) == 0
     assert read(shown, "# of", unit="decimals", block=64) == 0 < read(shown, "# of", block=128)
+
+
+def test_simulated_futures():
+    shown = explorer_that_shows("simulated_futures", "nearly four times", "plain one is", "Too low")
+    plain, filtered = read(shown, "plain #%, filtered #%", evening="2008-10-15")
+    assert 3.6 < filtered / plain < 4
+    plain, filtered = read(shown, "plain #%, filtered #%", evening="2017-10-20")
+    assert plain > filtered
+    assert read(shown, "gives #%", days=20) < 0.9 * read(shown, "filtered #%")

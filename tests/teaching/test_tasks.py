@@ -213,9 +213,12 @@ def test_progress_counts_what_passes_and_names_the_next_task(tmp_path):
     check(tmp_path, all_tasks()["annualise"].source)
     check(tmp_path, RIGHT)
     lines = [" ".join(line.split()) for line in progress_report(tmp_path).splitlines()]
-    assert lines[0] == f"You have built 2 of {len(SPECS)} functions."
+    assert lines[0] == "You have built 2 of the core's 67 functions."
+    assert not any(line.startswith("36_") for line in lines)
     assert "04_garch #.. 1 of 3 to do: garch_variances, simulate_garch" in lines
     assert lines[-1] == "Next: log_returns, in 01_returns.ipynb."
+    check(tmp_path, all_tasks()["tail_loss"].source)
+    assert "36_a_risk_desk #..... 1 of 6" in " ".join(progress_report(tmp_path).split())
 
 
 BENCHMARK = """

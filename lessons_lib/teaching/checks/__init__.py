@@ -60,6 +60,7 @@ from lessons_lib.teaching.checks.returns import (
     share_outside,
     total_gain,
 )
+from lessons_lib.teaching.checks.risk import tail_shortfall
 from lessons_lib.teaching.checks.shapes import aparch_persistence, t_transforms
 from lessons_lib.teaching.checks.speed import gjr_by_filter, sum_of_logs
 from lessons_lib.teaching.checks.traps import forgetting_rate, second_partial
@@ -125,6 +126,7 @@ __all__ = [
     "sv_forecast",
     "t_quantile",
     "t_transforms",
+    "tail_shortfall",
     "theil_u",
     "to_per_cent",
     "total_gain",

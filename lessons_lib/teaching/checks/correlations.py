@@ -29,7 +29,7 @@ correlation_after = Check(
     ),
     [(0.3, -3.0, -3.0, 0.02, 0.97), (0.6, 4.0, -1.0, 0.05, 0.9), (-0.2, 0.5, 2.0, 0.1, 0.7)],
     {
-        "That is the entry of Q. Its diagonal has moved too, so scale it as in (27.6).": (
+        "That is the entry of Q. Its diagonal has moved too, so scale it as in (34.6).": (
             lambda rho, z1, z2, a, b: (1 - a) * rho + a * z1 * z2
         ),
         "Divide by the square root of the two diagonal entries.": (

@@ -22,6 +22,7 @@ from lessons_lib.teaching.explorers.processes import arch_path, arch_test, forec
 from lessons_lib.teaching.explorers.projects import own_data
 from lessons_lib.teaching.explorers.realised import sampling_interval
 from lessons_lib.teaching.explorers.regressors import regressor_lag
+from lessons_lib.teaching.explorers.risk import simulated_futures
 from lessons_lib.teaching.explorers.shapes import skew_and_tails
 from lessons_lib.teaching.explorers.speed import block_length
 from lessons_lib.teaching.explorers.steps.chain import chain_steps
@@ -63,6 +64,7 @@ __all__ = [
     "sample_length",
     "sampling_interval",
     "shuffled_returns",
+    "simulated_futures",
     "skew_and_tails",
     "sv_filter",
     "three_tests",

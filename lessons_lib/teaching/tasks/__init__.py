@@ -1,4 +1,4 @@
-"""The tasks of the core lessons, in which the learner writes their own library.
+"""The tasks of the lessons, in which the learner writes their own library.
 
 A lesson calls `load` for the functions of earlier lessons, and `check` after each task. Both return
 the learner's function if it is right, and otherwise the course's, and print whose it is. A function

@@ -1,4 +1,4 @@
-"""The results of the problems on further models: lessons 29 to 34."""
+"""The results of the problems on further models: lessons 29 to 34, and 36."""
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -75,3 +75,10 @@ def problem_34_2():
     mixing = np.array([[1, 0], [0.4, 1]])
     covariances = [mixing @ np.diag([v, 0.84]) @ mixing.T for v in (1, 9)]
     return [h[0, 1] / np.sqrt(h.diagonal().prod()) for h in covariances]
+
+
+def problem_36_1():
+    z = np.append([-4.1, -3.2, -2.9, -2.6, -2.4], np.zeros(394))
+    var, es = ll.value_at_risk(ll.HistoricalSimulation(399).fit(1.5 * z))
+    beyond = 1.5 * stats.genpareto(0.2, 1.25, 0.5).isf([0.1, 0.01])
+    return var, es, *beyond, 1 / 0.001 - 1
