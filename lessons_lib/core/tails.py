@@ -68,7 +68,7 @@ def fit_tail(outcomes: Floats) -> ParetoTail:
 
     Examples
     --------
-    >>> losses = np.random.default_rng(0).pareto(4.0, 200_000)  # the shape is 1 / 4
+    >>> losses = np.random.default_rng(0).pareto(5.0, 200_000)  # the shape is 1 / 5
     >>> round(fit_tail(-losses).shape, 1)
     0.2
     """

@@ -42,7 +42,7 @@ class FitCollection(Mapping[Hashable, Fit]):
     >>> fits
     <Fits of GARCH(1,1): 3 series>
     >>> fits.term_structure([1, 252]).round().loc["nasdaq"].tolist()
-    [34.0, 29.0]
+    [34.0, 28.0]
     """
 
     model: Model

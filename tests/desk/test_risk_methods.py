@@ -195,3 +195,8 @@ def test_the_dynamic_quantile_test_holds_its_level_and_sees_a_constant_var():
             constant.append(ll.dynamic_quantile(y, y * 0 - y.quantile(0.05), 0.05).pvalue)
     assert stats.kstest(true, "uniform").pvalue > 0.01
     assert np.mean(np.array(constant) < 0.05) > 2 / 3
+
+
+def test_a_walk_refuses_to_resample_sv_over_several_days(sp500):
+    with pytest.raises(ValueError, match="news of its own"):
+        ll.walk_forward(ll.SV(), sp500[:1100], risk=0.01, risk_horizon=10, risk_method="evt")

@@ -225,7 +225,7 @@ def test_a_bad_entry_is_named(tables, mine, loss, words):
         (lambda t, y: ll.walk_forward(ll.EWMA(), y, risk_horizon=10), "needs a level"),
         (lambda t, y: ll.walk_forward(ll.EWMA(), y, 1591, risk=0.01, risk_horizon=10), "earlier"),
         (
-            lambda t, y: ll.contest([], y, risk=0.01, risk_horizon=10, risk_method="historical"),
+            lambda t, y: ll.value_at_risk(ll.SV().fit(y), method="historical", horizon=10),
             "one step",
         ),
     ],

@@ -126,7 +126,7 @@ def test_they_have_power():
         (lambda fit: ll.value_at_risk(fit, 0.99), "give 0.01"),
         (lambda fit: ll.value_at_risk(fit.model), "takes a fit"),
         (lambda fit: ll.value_at_risk(fit, 0.001, "historical"), "needs 999"),
-        (lambda fit: ll.value_at_risk(fit, method="historical", horizon=10), "one step"),
+        (lambda fit: ll.value_at_risk(fit, 0.001, "historical", horizon=10), "needs 999"),
         (lambda fit: ll.kupiec(fit.resid, -fit.volatility), "minus the quantile"),
         (lambda fit: ll.kupiec(fit.resid[1:], fit.volatility[:-1]), "different labels"),
         (lambda fit: ll.shortfall_test(fit.resid, 2 * fit.volatility, fit.volatility), "swapped"),

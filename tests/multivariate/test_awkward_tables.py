@@ -89,7 +89,7 @@ def test_a_fit_keeps_its_own_copy_of_the_table(few):
 
 
 BAD_TABLES = {
-    r"different calendars.* 2000-01-04.*prices\.dropna": lambda _: np.log(oil_and_shares()).diff(),
+    r"different calendars.* 2000-01-04.*log_returns": lambda _: np.log(oil_and_shares()).diff(),
     r"\['usd', 'gbp', 'cross'\], one is a copy": lambda r: r.assign(cross=r["usd"] - r["gbp"]),
     r"\['jpy', 'twice'\], one is a copy": lambda r: r.assign(twice=2 * r["jpy"]),
     "'peg': The series is constant": lambda r: r.assign(peg=0.0),

@@ -32,6 +32,7 @@ def test_describe_agrees_with_scipy_and_statsmodels(dem_gbp):
         "observations": 400, "mean": y.mean(), "s.d.": scipy.stats.tstd(y),
         "skewness": scipy.stats.skew(y), "kurtosis": scipy.stats.kurtosis(y, fisher=False),
         "minimum": min(y), "maximum": max(y),
+        "t ratio of the mean": scipy.stats.ttest_1samp(y, 0).statistic,
     }  # fmt: skip
     robust = sum((e[k:] @ e[:-k]) ** 2 / (e[k:] ** 2 @ e[:-k] ** 2) for k in range(1, 6))
     for name, test in {

@@ -47,7 +47,7 @@ def test_a_price_that_is_not_positive_is_named_by_date(price):
         ([1, None, 2], "missing .* position 1"),
         (np.ma.array([1.0, 2.0], mask=[0, 1]), "missing .* position 1"),
         (pd.Series([1, -np.inf], ["a", "b"]), "infinite value at row b"),
-        (pd.DataFrame({"close": [1.0, 2.0]}), r"table\['close'\]"),
+        (pd.DataFrame({"close": [1.0, 2.0], "open": [1.0, 2.0]}), r"table\['close'\]"),
         (np.ones((5, 2)), r"table of shape \(5, 2\)"),
         ([], "empty"),
         (3.0, "not the value 3.0"),

@@ -138,6 +138,10 @@ SLIPS = {
     "arma_forecast": [(" + b * e_last", "", "last shock")],
     "past_mean_square": [(".shift(1)", "", "peeks"), ("shift(1)", "shift(2)", "older")],
     "t_transforms": [(" * (nu - 2) / nu", "", "SciPy's t"), ("y - mean", "y", "mean off")],
+    "tail_shortfall": [
+        ("return var + ", "return ", "Add the VaR"),
+        (" + shape * (var - threshold)", "", "grown"),
+    ],
     "aparch_persistence": [(" * size", "", "power of 2"), (" * signs", "", "two signs")],
     "impulse_response": [("phis[: len(alphas)] += alphas", "pass", "ARCH(∞) weights")],
     "in_disguise": [("(1 + c) * omega", "omega", "lag of a constant")],
