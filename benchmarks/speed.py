@@ -84,7 +84,7 @@ def garch_rows(sp500: pd.Series) -> Iterator[Row]:
     long, twice = [ll.GARCH().simulate(truth, 100_000)["returns"]], [sp500] * 2
     windows = [sp500.iloc[i : i + 500] for i in range(0, 5000, 500)]
     cases = [
-        ("GARCH(1,1)", 35, [sp500] * 5, ll.GARCH, peer(), plain),
+        ("GARCH(1,1)", 40, [sp500] * 5, ll.GARCH, peer(), plain),
         ("GARCH(1,1), n = 500 (ten windows)", 25, windows, ll.GARCH, peer(), plain),
         ("GARCH(1,1), n = 100,000 (simulated)", 15, long, ll.GARCH, peer(), plain),
         ("GJR-t", 20, twice, partial(ll.GJR, dist="t"), peer(o=1, dist="t"), gjr),

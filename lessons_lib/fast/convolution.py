@@ -117,8 +117,8 @@ class Convolution:
         """
         by_h, means, own, lags = slopes.table_of_days[H], self.means, self.own, self.lags
         late = self._spectrum(np.append(np.zeros(lags - 1), by_h))
-        of_weights = np.fft.irfft(late * slopes.square_spectra.conj(), self.length)[:, :lags]
-        of_squares = np.fft.irfft(late * slopes.weight_spectra[0].conj(), self.length)
+        of_weights = scipy.fft.irfft(late * slopes.square_spectra.conj(), self.length)[:, :lags]
+        of_squares = scipy.fft.irfft(late * slopes.weight_spectra[0].conj(), self.length)
 
         count = own.stop - means
         total = by_h.sum() * slopes.table[0] + of_weights[0] @ slopes.table[1::2]
@@ -153,10 +153,10 @@ class Convolution:
         )
 
     def _spectrum(self, rows: Floats) -> Floats:
-        return np.asarray(np.fft.rfft(rows, self.length))
+        return np.asarray(scipy.fft.rfft(rows, self.length))
 
     def _by_day(self, spectra: Floats, days: slice) -> Floats:
-        whole = np.asarray(np.fft.irfft(spectra, self.length))
+        whole = np.asarray(scipy.fft.irfft(spectra, self.length))
         return whole[..., self.lags - 1 : self.lags - 1 + days.stop - days.start]
 
     def _exogenous(self, theta: Floats, days: slice) -> Floats:
