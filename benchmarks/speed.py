@@ -178,7 +178,7 @@ def other_rows(sp500: pd.Series) -> Iterator[Row]:
     yield Row(work, "the same with `carry=False`", 5, *walks, [sp500], 1e-3, 3)
 
     y = budget.simulate("A", 0).to_numpy()
-    y, work = y / np.sqrt(np.mean(y**2)), "binary GA, 100,000 evaluations, n = 500"
+    y, work = y / np.sqrt(np.mean(y**2)), "`BinaryGA.paper()`, 100,000 evaluations, n = 500"
     points = np.random.default_rng(0).dirichlet([1, 1, 1], 100_000)
 
     def ga(y: np.ndarray) -> float:

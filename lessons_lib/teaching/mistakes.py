@@ -44,6 +44,9 @@ ERRORS = {
     "A position lies beyond the end. Look at the range of the loop.": (
         r"out of bounds|index out of range"
     ),
+    "An array is used where one number is needed. The functions of `math` take only one.": (
+        r"arrays can be converted to Python scalars"
+    ),
     "A single number is used as an array. Is it a position, where you need what stands there?": (
         r"not subscriptable|invalid index to scalar|has no len|0-dimensional|unsized object"
         r"|'int' object has no attribute"

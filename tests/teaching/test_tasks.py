@@ -76,6 +76,7 @@ def test_no_answer_makes_a_check_raise(tmp_path, name):
         ("one_point", "np.concatenate([mother[:cut], father[cut:]])", "mother[:cut] + father[cut:]",
          "np.concatenate joins"),
         ("largest_root", "np.append(1, -phis)", "[1] + (-phis)", "np.append would join"),
+        ("tail_loss", "q ** (-shape)", "math.pow(q, -shape)", "take only one"),
         ("mutate", "return child", "return 1.0 * child", "whole numbers"),
         ("two_children", "population[roulette(fitness, spin1)]", "roulette(fitness, spin1)",
          "a position"),

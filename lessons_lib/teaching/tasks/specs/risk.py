@@ -25,7 +25,7 @@ SPECS = {
         calls=1,
     ),
     "sample_risk": Spec(
-        [(numbers(3, -4, 1, -2, 0, 2, -1, 5, 4), 0.2), (SHOCKS[:28], 0.1), (SHOCKS, 0.01)],
+        [(numbers(3, -4, 1, -2, 0, 2, -1, 5, 4), 0.2), (SHOCKS[:9], 0.27), (SHOCKS, 0.01)],
         {
             "Both are positive for a loss, so each needs a minus sign.": (
                 "-worst[-1], -np.mean(worst)",
@@ -34,6 +34,10 @@ SPECS = {
             "Python counts from 0, so the k-th worst is at the position k - 1.": (
                 "-worst[-1]",
                 "-np.sort(outcomes)[k]",
+            ),
+            "k is (n + 1) times p, rounded to the nearest whole number. int would cut it off.": (
+                "round(",
+                "int(",
             ),
             "Sort the outcomes first, so that the worst come first.": (
                 "np.sort(outcomes)",
@@ -51,6 +55,7 @@ SPECS = {
         {
             "A shock is z times the square root of the variance.": ("np.sqrt(h)", "h"),
             "Add the mean mu on each day.": ("total + mu + e", "total + e"),
+            "Add each day's return to the total so far.": ("total + mu + e", "mu + e"),
             "The extra weight gamma is for falls, where e < 0.": ("(e < 0)", "(e > 0)"),
             "The variance must move on after each day. Store the new one in h.": (
                 "h = omega",
@@ -90,6 +95,7 @@ SPECS = {
         [(0.25, 1.0, 0.5, 2.0), (0.1, 1.2, -0.1, 0.6), (numbers(0.9, 0.5, 0.001), 1.3, 0.2, 0.5)],
         {
             "That is the excess. Add the threshold.": ("threshold + ", ""),
+            "q is already a share of the tail, so use it as it is.": ("q ** ", "(q / 0.1) ** "),
             "The power is minus the shape.": ("(-shape)", "shape"),
         },
         calls=3000,
