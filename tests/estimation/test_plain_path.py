@@ -15,7 +15,7 @@ from lessons_lib.models.step_checks import is_linear
 
 ACCELERATED = [
     ll.GARCH(), ll.GARCH(2, 2, dist="t"), ll.ARCH(4), ll.GJR(), ll.GJR(2, 1, ar_lags=1),
-    ll.EGARCH(),
+    ll.EGARCH(), ll.NGARCH(),
     ll.APARCH(), ll.ComponentGARCH(), ll.FIGARCH(truncation=60, limits="usual"), ll.FuzzyGARCH(),
     ll.FuzzyGARCH(dist="t"), ll.SV(), ll.SV(leverage=True, dist="t"), ll.SV(likelihood="exact"),
     ll.HAR("range"), ll.RealisedGARCH("range"),

@@ -167,7 +167,7 @@ PRICES = walk(sessions(2))
     ("prices", "options", "words"),
     [
         (PRICES.to_numpy(), {}, "DatetimeIndex"),
-        (PRICES.to_frame(), {}, "one Series"),
+        (pd.DataFrame({"bid": PRICES, "ask": PRICES}), {}, "one Series"),
         (PRICES[:0], {}, "empty"),
         (PRICES[:1], {}, "the most is 0"),
         (PRICES[::-1], {}, "oldest to newest"),
@@ -204,3 +204,7 @@ def test_in_the_explorer_more_noise_calls_for_a_longer_interval():
     titles = [explorer.set(noise=noise).figure.axes[1].get_title("left") for noise in (0, 0.5, 4)]
     # The error 2 / n + (2 n noise^2)^2 is least at 32 s and at 8.5 min.
     assert [title.split("at ")[1] for title in titles] == ["1 s", "30 s", "10 min"]
+
+
+def test_a_frame_of_one_column_is_a_series_of_ticks():
+    assert ll.realised_variance(PRICES.to_frame()).equals(ll.realised_variance(PRICES))

@@ -153,7 +153,7 @@ REFUSED = {
     "The prior level=": lambda: ll.Priors(level=0),
     "sigma2's family": lambda: ll.Priors(sigma2=("normal", 1, 1)),
     "99% VaR": lambda: short().value_at_risk(0.99),
-    "has it as a method": lambda: ll.value_at_risk(short()),
+    "method='evt'": lambda: ll.value_at_risk(short(), method="evt"),
 }
 
 
@@ -161,3 +161,8 @@ REFUSED = {
 def test_bad_input_is_refused_with_its_cause(message):
     with pytest.raises(ValueError, match=message):
         REFUSED[message]()
+
+
+def test_value_at_risk_takes_a_posterior():
+    posterior = short()
+    assert ll.value_at_risk(posterior).tolist() == list(posterior.predictive().risk(0.01))
