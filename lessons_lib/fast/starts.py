@@ -144,7 +144,7 @@ def quadratic_shortcut(model: Quadratic, sample: Sample) -> Starts | None:
     if not p or is_small(model):  # its own passes are then as quick as the pilot's
         return None
 
-    def own(pilot: Pilot, _: Floats) -> Floats:
+    def own(pilot: Pilot) -> Floats:
         rows = []
         for lag in range(p):
             fading = pilot.beta ** np.arange(lag + 1)
@@ -164,7 +164,7 @@ def quadratic_shortcut(model: Quadratic, sample: Sample) -> Starts | None:
 def aparch_shortcut(model: APARCH, sample: Sample) -> Starts | None:
     """Keep the pilot's reaction to a rise and to a fall of one volatility, at a lower power."""
 
-    def own(pilot: Pilot, _: Floats) -> Floats:
+    def own(pilot: Pilot) -> Floats:
         delta = model.guess[4]
         rise, fall = np.maximum([pilot.alpha, pilot.alpha + pilot.gamma], 1e-4) ** (1 / delta)
         alpha, gamma = ((fall + rise) / 2) ** delta, (fall - rise) / (fall + rise)
@@ -259,7 +259,7 @@ def _whole(
 
 
 def _from_pilot(
-    model: Recursion, sample: Sample, own: Callable[[Pilot, Floats], Floats],
+    model: Recursion, sample: Sample, own: Callable[[Pilot], Floats],
     usual_bounds: tuple[str, ...], has_gamma: bool = True,
 ) -> Starts | None:  # fmt: skip
     """Set out from a pilot estimate, on a long series without an outlier."""
@@ -270,7 +270,7 @@ def _from_pilot(
         return None
     pilot = fit_pilot(residuals, has_mean, has_gamma, model.dist != "normal")
     of_mean[: int(has_mean)] += pilot.shift
-    points = model.parts.whole_starts(of_mean, own(pilot, residuals))
+    points = model.parts.whole_starts(of_mean, own(pilot))
     return Starts(points, early_stopping_threshold(residuals, model.dist != "normal"), usual_bounds)
 
 

@@ -176,7 +176,9 @@ class JointModel(JointSpecification):
             warnings.warn(
                 f"x is ignored, as no margin of {self.name} has regressors.", stacklevel=3
             )
-        fit = JointFit(self, returns, margins, own, target, True, False, waiting)
+        fit = JointFit(
+            self, returns, margins, own, target, converged=True, estimated=False, waiting=waiting
+        )
         if not math.isfinite(fit.loglik):
             raise ValueError(
                 f"{self.name} has no finite likelihood on this table: on some day its correlation "
