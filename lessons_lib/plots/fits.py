@@ -1,6 +1,6 @@
 """The figures of a fitted model. They take plain series, so they serve any model."""
 
-from typing import Any, cast
+from typing import cast
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,16 +12,8 @@ from lessons_lib.data.dates import dates_of
 from lessons_lib.data.years import Scale
 from lessons_lib.plots.charts import lines
 from lessons_lib.plots.statistics import band, correlogram, fan, qq
-from lessons_lib.plots.style import BLUE, RED, WIDTH, finish, styled
+from lessons_lib.plots.style import BLUE, RED, WIDTH, ShownOnce, finish, styled
 from lessons_lib.stats.correlation import acf
-
-
-class ShownOnce(Figure):
-    """A pyplot figure that a notebook does not show twice when it is also a cell's value."""
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        plt.close(self)
-        return {}
 
 
 def on_time_axis(y: pd.Series) -> tuple[pd.Series, str]:

@@ -1,12 +1,16 @@
 """One look for every figure, and the labelling that they all share."""
 
+import sys
 from contextlib import AbstractContextManager
 from typing import Any, TypedDict, Unpack
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from lessons_lib.plots.alt_text import alt_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, ORANGE, PINK, SKY = (
@@ -59,8 +63,16 @@ class QuietAxes(Axes):
         pass
 
 
+class ShownOnce(Figure):
+    """A pyplot figure that a notebook does not show twice when it is also a cell's value."""
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        plt.close(self)
+        return _with_alt_text(self)
+
+
 def use_style() -> None:
-    """Give all later figures the course's look.
+    """Give all later figures the course's look, and in a notebook an alternative text.
 
     Examples
     --------
@@ -70,6 +82,15 @@ def use_style() -> None:
     'left'
     """
     mpl.rcParams.update(STYLE)
+    if "IPython" in sys.modules and (shell := sys.modules["IPython"].get_ipython()):
+        formatter = shell.display_formatter.mimebundle_formatter
+        formatter.for_type(Figure, _with_alt_text)
+        formatter.for_type(ShownOnce, ShownOnce._repr_mimebundle_)
+
+
+def _with_alt_text(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Give IPython no picture of our own, but the metadata for the one that it makes."""
+    return {}, {"image/png": {"alt": alt_text(figure)}}
 
 
 def styled() -> AbstractContextManager[None]:

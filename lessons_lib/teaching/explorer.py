@@ -18,6 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from lessons_lib.plots.alt_text import alt_text
 from lessons_lib.plots.style import WIDTH, styled
 from lessons_lib.teaching.browser import set_up_page
 from lessons_lib.teaching.controls import make_control
@@ -75,6 +76,11 @@ class Explorer:
         """The picture on show."""
         return bytes(self._image.value)
 
+    @property
+    def words(self) -> dict[str, str]:
+        """What goes with the picture on show: its alternative text, as ``alt``."""
+        return {"alt": alt_text(self.figure)}
+
     def set(self, **values: Any) -> "Explorer":
         """Move controls from code, and redraw once. An error in the drawing is raised."""
         unknown = [name for name in values if name not in self.controls]
@@ -92,11 +98,16 @@ class Explorer:
     def __repr__(self) -> str:
         return f"Explorer: {self.name} (run this cell to get its controls)"
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         # JupyterLab shows the widget. A saved notebook keeps the picture, which any viewer shows.
-        picture = base64.b64encode(self.png).decode("ascii")
+        png, words = self._still()
         live = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
-        return {WIDGET_VIEW: live, "image/png": picture, "text/plain": repr(self)}
+        picture = base64.b64encode(png).decode("ascii")
+        data = {WIDGET_VIEW: live, "image/png": picture, "text/plain": repr(self)}
+        return data, {"image/png": words}
+
+    def _still(self) -> tuple[bytes, dict[str, str]]:
+        return self.png, self.words
 
     def _on_change(self, _: object) -> None:
         if self._setting:

@@ -1,19 +1,36 @@
 """An explorer that goes through an algorithm frame by frame, and says what each step did."""
 
-import base64
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from html import escape
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
-from lessons_lib.plots.style import BLUE, GREY, INK
+from lessons_lib.plots.style import BLUE
 from lessons_lib.teaching.controls import IS_VERSION_7, slider
 from lessons_lib.teaching.explorer import Explorer
 
-CAPTION = 0.95  # inches above the axes, for a heading and three lines
 PACES = {"5 s a step": 5000, "3 s a step": 3000, "1 s a step": 1000, "0.3 s a step": 300}
+
+
+class Caption(NamedTuple):
+    """What a step did. In `words`, a tilde is a space at which no line breaks."""
+
+    heading: str
+    words: str
+    phases: Sequence[str] = ()  # the algorithm's cycle
+    phase: str = ""  # the present one
+
+    def as_html(self) -> str:
+        """Write it as text, which stays legible on a phone and can be read aloud."""
+        present = f'<mark style="background: {BLUE}; color: white; padding: 0 0.3em">{{}}</mark>'
+        cycle = " · ".join(
+            present.format(escape(name)) if name == self.phase else escape(name)
+            for name in self.phases
+        )
+        words = escape(self.words).replace("~", "&nbsp;")
+        return f"<b>{escape(self.heading)}</b> &emsp;<small>{cycle}</small><br>{words}"
 
 
 class StepThrough(Explorer):
@@ -22,7 +39,8 @@ class StepThrough(Explorer):
     Parameters
     ----------
     name, paint, height
-        As for `Explorer`. `paint` also gets ``step``, which counts from 0.
+        As for `Explorer`. `paint` also gets ``step``, which counts from 0, and returns the
+        step's `Caption`.
     frames : int
         How many steps there are.
     still : int
@@ -33,35 +51,48 @@ class StepThrough(Explorer):
     Examples
     --------
     >>> def paint(figure, step):
-    ...     narrate(figure, "Counting", f"We have reached {step}.")
-    >>> StepThrough("counting", paint, frames=10, still=3).set(step=9).values
-    {'step': 9}
+    ...     return Caption("Counting", f"We have reached {step}.")
+    >>> StepThrough("counting", paint, frames=10, still=3).set(step=9).caption.words
+    'We have reached 9.'
     """
 
     paces = PACES
+    caption: Caption
 
     def __init__(
-        self, name: str, paint: Callable[..., Any], frames: int, still: int,
-        controls: Mapping[str, Any] | None = None, height: float = 4.6,
+        self, name: str, paint: Callable[..., Caption], frames: int, still: int,
+        controls: Mapping[str, Any] | None = None, height: float = 3.65,
     ) -> None:  # fmt: skip
         if not 0 <= still < frames:
             raise ValueError(f"still must be a step from 0 to {frames - 1}, not {still}.")
         counter = slider("step", 0, frames - 1, 1, still)
         counter.style.description_width = "40px"
-        super().__init__(name, paint, {"step": counter, **(controls or {})}, height)
-        picture = self.png
+        # Room for three lines, so that the picture holds still as the captions change.
+        self._text = widgets.HTML(layout={"max_width": "840px", "min_height": "6.4em"})
+
+        def paint_and_caption(figure: Figure, **values: Any) -> None:
+            self.caption = paint(figure, **values)
+
+        super().__init__(name, paint_and_caption, {"step": counter, **(controls or {})}, height)
+        chosen = self.png, self.words
         self.set(step=0)
-        self._still = picture
-        panel = self.widget.children[0]
+        self._chosen_still: tuple[bytes, dict[str, str]] | None = chosen
+        panel, *others = self.widget.children
         panel.children = [_player(counter), *panel.children[1:]]
+        self.widget.children = [panel, self._text, *others]
+
+    @property
+    def words(self) -> dict[str, str]:
+        """The picture's alternative text, as ``alt``, and its ``caption`` in HTML."""
+        return {**super().words, "caption": self.caption.as_html()}
 
     def _redraw(self) -> None:
         super()._redraw()
-        self._still = self.png  # a frame that was asked for is also the one to save
+        self._text.value = f'<div style="line-height: 1.5">{self.caption.as_html()}</div>'
+        self._chosen_still = None  # a frame that was asked for is also the one to save
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        picture = base64.b64encode(self._still).decode("ascii")
-        return {**super()._repr_mimebundle_(**options), "image/png": picture}
+    def _still(self) -> tuple[bytes, dict[str, str]]:
+        return self._chosen_still or super()._still()
 
 
 def _player(counter: Any) -> Any:
@@ -85,25 +116,6 @@ def _player(counter: Any) -> Any:
 
     row = [play, button("back", -1), button("next", 1), counter, pace]
     return widgets.Box(row, layout={"flex_flow": "row wrap", "width": "100%"})
-
-
-def narrate(
-    figure: Figure, heading: str, words: str, phases: Sequence[str] = (), phase: str = ""
-) -> None:
-    """Write a frame's caption above the axes, with the cycle of `phases` and the present one."""
-    for text in [*figure.texts]:
-        text.remove()
-    inch = 1 / figure.get_figheight()
-    line = 1 - 0.22 * inch
-    figure.text(0.02, line, heading, size=12, weight="bold", color=INK)
-    for i, name in enumerate(phases):
-        left = 0.99 - 0.115 * (len(phases) - i - 0.5)
-        box = {"boxstyle": "round", "color": BLUE if name == phase else "none"}
-        figure.text(
-            left, line, name, ha="center", color="white" if name == phase else GREY, bbox=box
-        )
-    lines = textwrap.fill(words, 102).replace("~", " ")  # a tilde is a space that is never broken
-    figure.text(0.02, line - 0.14 * inch, lines, size=10.5, va="top", color=INK, linespacing=1.3)
 
 
 def number(value: float, decimals: int = 2) -> str:

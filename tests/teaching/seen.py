@@ -36,7 +36,7 @@ def titles(explorer, **values):
 
 
 def caption(explorer, **values):
-    return " ".join(explorer.set(**values).figure.texts[-1].get_text().split())
+    return explorer.set(**values).caption.words.replace("~", " ")
 
 
 def read(explorer, pattern, **values):

@@ -67,7 +67,7 @@ def test_each_kind_of_control_and_where_it_starts():
 
 def test_the_bundle_holds_the_widget_a_picture_and_fixed_text():
     explorer = ll.explore(on_axes, alpha=(0.0, 0.3))
-    bundle = explorer._repr_mimebundle_()
+    bundle, _ = explorer._repr_mimebundle_()
     assert "application/vnd.jupyter.widget-view+json" in bundle
     assert base64.b64decode(bundle["image/png"]) == explorer.png
     assert bundle["text/plain"] == "Explorer: on_axes (run this cell to get its controls)"

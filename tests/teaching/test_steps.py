@@ -10,24 +10,25 @@ import lessons_lib as ll
 from lessons_lib.teaching import explorers
 from lessons_lib.teaching.explorers.likelihood import SERIES, surface_of
 from lessons_lib.teaching.explorers.steps import breeding, genetic, kalman, newton, particles
-from lessons_lib.teaching.step_through import StepThrough, narrate
+from lessons_lib.teaching.step_through import Caption, StepThrough
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def counting(still=3):
     def paint(figure, step):
-        narrate(figure, "Counting", f"Step {step}")
+        figure.suptitle(f"Picture {step}")
+        return Caption("Counting", f"Step {step}")
 
     return StepThrough("counting", paint, frames=5, still=still, height=1)
 
 
 def caption(explorer):
-    return " ".join(explorer.figure.texts[-1].get_text().split())
+    return explorer.caption.words.replace("~", " ")
 
 
 def saved(explorer):
-    return base64.b64decode(explorer._repr_mimebundle_()["image/png"])
+    return base64.b64decode(explorer._repr_mimebundle_()[0]["image/png"])
 
 
 def test_the_widget_starts_at_0_and_the_notebook_keeps_the_still_or_the_frame_asked_for():
@@ -37,6 +38,14 @@ def test_the_widget_starts_at_0_and_the_notebook_keeps_the_still_or_the_frame_as
     assert saved(explorer.set(step=0)) == explorer.png
     with pytest.raises(ValueError, match="from 0 to 4, not 5"):
         counting(still=5)
+
+
+def test_a_caption_is_text_and_the_notebook_keeps_that_of_its_still():
+    explorer = counting()
+    assert "Step 0" in explorer.widget.children[1].value
+    words = explorer._repr_mimebundle_()[1]["image/png"]
+    assert (words["alt"], words["caption"].endswith("Step 3")) == ("Picture 3.", True)
+    assert Caption("a<b", "x~<~1").as_html().endswith("x&nbsp;&lt;&nbsp;1")
 
 
 def test_the_buttons_pause_and_step_and_stop_at_the_ends():
@@ -61,9 +70,7 @@ def test_each_frame_has_a_caption_that_fits_over_axes_that_hold_still(name):
         figure = explorer.set(step=step).figure
         limits.add(tuple((ax.get_xlim(), ax.get_ylim()) for ax in figure.axes))
         captions.append(caption(explorer))
-        box = figure.texts[-1].get_window_extent()
-        assert box.x1 < figure.bbox.x1
-        assert box.y0 > max(ax.bbox.y1 for ax in figure.axes) + 22  # clear of the titles
+        assert len(caption(explorer)) < 3 * 115  # three lines
     assert len(limits) == 1
     assert len(set(captions)) == len(steps)
     assert "nan" not in " ".join(captions)

@@ -9,7 +9,7 @@ from lessons_lib.teaching.explorer import WIDGET_VIEW
 
 def test_a_step_through_is_shown_as_its_widget_and_can_be_paused():
     explorer = explorers.kalman_steps()
-    assert explorer._repr_mimebundle_()[WIDGET_VIEW]["model_id"] == explorer.widget.model_id
+    assert explorer._repr_mimebundle_()[0][WIDGET_VIEW]["model_id"] == explorer.widget.model_id
     play, _, forward, *_ = explorer.widget.children[0].children[0].children
     playing = "_playing" if IS_VERSION_7 else "playing"
     play.set_state({playing: True})

@@ -38,18 +38,16 @@ def in_years(series: pd.Series) -> Floats:
 
 
 def layout(
-    figure: Figure, mosaic: str, *,
-    above: float = 0.0, wspace: float = 0.25, hspace: float = 0.45, **options: Any,
-) -> list[Any]:  # fmt: skip
+    figure: Figure, mosaic: str, *, wspace: float = 0.25, hspace: float = 0.45, **options: Any
+) -> list[Any]:
     """Make axes, or empty those of the last picture.
 
-    The margins are fixed: automatic ones are slow, and jump about as a slider moves. `above` leaves
-    so many more inches free at the top.
+    The margins are fixed: automatic ones are slow, and jump about as a slider moves.
     """
     if figure.axes:
         return [_emptied(ax) for ax in figure.axes]
     height = figure.get_figheight()
-    top = 1 - (0.35 + above) / height
+    top = 1 - 0.35 / height
     margins = {"left": 0.085, "right": 0.975, "bottom": 0.5 / height, "top": top}
     spacing = {**margins, "wspace": wspace, "hspace": hspace}
     axes = list(figure.subplot_mosaic(mosaic, gridspec_kw=spacing, **options).values())

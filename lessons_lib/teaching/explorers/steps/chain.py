@@ -17,7 +17,7 @@ from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, RED
 from lessons_lib.sv.bayes.priors import Priors
 from lessons_lib.teaching.controls import menu
 from lessons_lib.teaching.explorers.common import backdrop, layout, market_returns
-from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate
+from lessons_lib.teaching.step_through import Caption, StepThrough
 
 PROPOSALS, START, SEED = 200, (0.8, 0.3), 0
 STRIDE = np.array([0.03, 0.08])  # the standard deviations of a step in phi and in sigma
@@ -78,9 +78,9 @@ def chain_steps() -> StepThrough:
     'Accepted: 7 of 200'
     """
 
-    def paint(figure: Figure, step: int, length: str) -> None:
+    def paint(figure: Figure, step: int, length: str) -> Caption:
         so_far = chain_table(length).iloc[: step + 1]
-        left, upper, lower = layout(figure, "ab;ac", above=CAPTION, hspace=0.55, wspace=0.22)
+        left, upper, lower = layout(figure, "ab;ac", hspace=0.55, wspace=0.22)
         _map(left, so_far)
         _trace(upper, so_far["phi"], "φ", PHIS)
         _trace(lower, so_far["sigma"], "σ", SIGMAS)
@@ -88,15 +88,14 @@ def chain_steps() -> StepThrough:
         now = so_far.iloc[-1]
         if step:
             verdict = "accept" if now.accepted else "reject"
-            narrate(figure, f"Proposal {step}", _words(now), VERDICTS, verdict)
-        else:
-            across, up = LENGTHS[length] * STRIDE
-            words = (
-                f"We start from a poor guess, with steps of about {across:g} in φ and {up:g} in σ. "
-                "The contours show how far the log posterior is below its top. The chain cannot "
-                "see them: it only ever compares two points."
-            )
-            narrate(figure, "The start", words, VERDICTS)
+            return Caption(f"Proposal {step}", _words(now), VERDICTS, verdict)
+        across, up = LENGTHS[length] * STRIDE
+        words = (
+            f"We start from a poor guess, with steps of about {across:g} in φ and {up:g} in σ. "
+            "The contours show how far the log posterior is below its top. The chain cannot "
+            "see them: it only ever compares two points."
+        )
+        return Caption("The start", words, VERDICTS)
 
     controls = {"length": menu("length of a step", list(LENGTHS))}
     return StepThrough("a Metropolis chain, step by step", paint, PROPOSALS + 1, 60, controls)

@@ -23,7 +23,7 @@ from lessons_lib.teaching.explorers.steps.breeding import (
     decode,
     mates,
 )
-from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate
+from lessons_lib.teaching.step_through import Caption, StepThrough
 
 GENERATIONS = 8
 PHASES = ("evaluation", "elitism", "selection", "crossover", "mutation")
@@ -46,24 +46,24 @@ def ga_steps() -> StepThrough:
     surface = surface_of(SERIES[1])
     top = surface.height(surface.top)
 
-    def paint(figure: Figure, step: int, settings: str, seed: int) -> None:
+    def paint(figure: Figure, step: int, settings: str, seed: int) -> Caption:
         count, phase = step // len(PHASES) + 1, PHASES[step % len(PHASES)]
         temperature, mutation = SETTINGS[settings]
         now = breed(surface.heights, count, temperature, mutation, seed)[-1]
-        left, right = layout(figure, "ab", above=CAPTION, wspace=0.17)
+        left, right = layout(figure, "ab", wspace=0.17)
         left.set(xlim=(-0.025, 0.625), ylim=(-0.04, 1.04), xlabel="α", ylabel="β")
         backdrop(left, surface.grid)
         left.plot(*surface.top, "*", color=INK, markersize=10, zorder=6)
         surface.mark_lower_hill(left)
         words = DRAW[phase](left, right, now, top)
-        narrate(figure, f"Generation {count} (τ = {temperature})", words, PHASES, phase)
+        return Caption(f"Generation {count} (τ = {temperature})", words, PHASES, phase)
 
     controls = {
         "settings": menu("settings", [*SETTINGS]),
         "seed": slider("another run", 0, 20, 1, 7),
     }
     frames = len(PHASES) * (GENERATIONS - 1) + 2  # the last generation does not breed
-    return StepThrough("a genetic algorithm, step by step", paint, frames, 3, controls, height=4.8)
+    return StepThrough("a genetic algorithm, step by step", paint, frames, 3, controls, height=3.85)
 
 
 def _score(left: Axes, right: Axes, now: Generation, top: float) -> str:

@@ -13,7 +13,7 @@ from lessons_lib.data.bundled import load_dataset
 from lessons_lib.data.returns import log_returns
 from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, RED
 from lessons_lib.teaching.explorers.common import layout
-from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate, number
+from lessons_lib.teaching.step_through import Caption, StepThrough, number
 
 Q, R, FIRST_MEAN, FIRST_VARIANCE, MONTHS = 0.1, 1.0, 4.0, 4.0, 24
 PHASES = ("predict", "observe", "update")
@@ -50,13 +50,13 @@ def kalman_steps() -> StepThrough:
     """
     table = kalman_table()
 
-    def paint(figure: Figure, step: int) -> None:
+    def paint(figure: Figure, step: int) -> Caption:
         month, phase = step // 3, PHASES[step % 3]
-        left, right = layout(figure, "ab", above=CAPTION)
+        left, right = layout(figure, "ab")
         _bells(left, table.iloc[month], phase, is_first=month == 0)
         _track(right, table, month, phase)
         heading = f"Month {month + 1}: {table.index[month]:%B %Y}"
-        narrate(figure, heading, _words(table.iloc[month], phase, month == 0), PHASES, phase)
+        return Caption(heading, _words(table.iloc[month], phase, month == 0), PHASES, phase)
 
     return StepThrough("the Kalman filter, step by step", paint, 3 * MONTHS, still=5)
 

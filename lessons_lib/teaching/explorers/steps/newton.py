@@ -13,7 +13,7 @@ from lessons_lib.data.arrays import Floats
 from lessons_lib.plots.style import BLUE, GREY, INK, RED
 from lessons_lib.teaching.explorers.common import backdrop, layout
 from lessons_lib.teaching.explorers.likelihood import SERIES, Surface, surface_of
-from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate, number
+from lessons_lib.teaching.step_through import Caption, StepThrough, number
 
 START, ENOUGH = (0.4, 0.1), 1e-4  # stop once the predicted gain is less than this
 ALPHAS, BETAS = (0.08, 0.23), (0.68, 0.9)  # the close-up
@@ -78,10 +78,10 @@ def newton_steps() -> StepThrough:
         frames += [(i, "parabola", 0), *trials, (i, "gain", each.halvings)]
     frames.append((len(iterations) - 1, "stop", 0))
 
-    def paint(figure: Figure, step: int) -> None:
+    def paint(figure: Figure, step: int) -> Caption:
         i, phase, halvings = frames[step]
         now, taken = iterations[i], i + (phase == "gain")
-        whole, close = layout(figure, "ab", above=CAPTION, wspace=0.22)
+        whole, close = layout(figure, "ab", wspace=0.22)
         path = np.array([each.point for each in iterations[: taken + 1]])
         _maps(whole, close, surface, close_grid, path)
         for ax in (whole, close):
@@ -92,10 +92,10 @@ def newton_steps() -> StepThrough:
         close.set_title(f"The grey box. Still to gain: {_size(gaps[taken])}", loc="left")
         whole.legend(handles=_key(), loc="upper right", fontsize=8.5, labelspacing=0.25)
         heading = {"start": "The start", "stop": "The top"}.get(phase, f"Iteration {i + 1}")
-        narrate(figure, heading, _words(surface, now, phase, halvings), PHASES, phase)
+        return Caption(heading, _words(surface, now, phase, halvings), PHASES, phase)
 
     still = frames.index((1, "line search", iterations[1].halvings))
-    return StepThrough("Newton's method, step by step", paint, len(frames), still, height=4.8)
+    return StepThrough("Newton's method, step by step", paint, len(frames), still, height=3.85)
 
 
 def _height(surface: Surface, point: Floats) -> float:

@@ -16,7 +16,7 @@ from lessons_lib.models.sv import SV
 from lessons_lib.plots.style import BLUE, GREEN, GREY, INK, RED, Labels
 from lessons_lib.teaching.controls import slider
 from lessons_lib.teaching.explorers.common import layout, market_returns
-from lessons_lib.teaching.step_through import CAPTION, StepThrough, narrate, number
+from lessons_lib.teaching.step_through import Caption, StepThrough, number
 
 COUNT, FIRST, LAST = 50, "2007-02-22", "2007-03-02"
 PHASES = ("weight", "resample", "move")
@@ -87,12 +87,10 @@ def particle_steps() -> StepThrough:
     """
     week = exact_week()
 
-    def paint(figure: Figure, step: int, seed: int) -> None:
+    def paint(figure: Figure, step: int, seed: int) -> Caption:
         days = particle_days(week, COUNT, seed)
         t, phase = ((step - 1) // 3, PHASES[(step - 1) % 3]) if step else (0, "start")
-        left, upper, lower = layout(
-            figure, "ab;ac", above=CAPTION, hspace=0.55, width_ratios=[5, 2]
-        )
+        left, upper, lower = layout(figure, "ab;ac", hspace=0.55, width_ratios=[5, 2])
         _beliefs(left, week, t, phase)
         _cloud(left, days[t], phase)
         seen = t + 1 if step else 0
@@ -106,10 +104,10 @@ def particle_steps() -> StepThrough:
         lower.set_xlabel("February to March")
         date = week.e.index[t]
         words = _words(week, days[t], t, phase)
-        narrate(figure, f"{date.day} {date:%B %Y}", words, PHASES, phase)
+        return Caption(f"{date.day} {date:%B %Y}", words, PHASES, phase)
 
     frames, controls = 1 + 3 * len(week.e), {"seed": slider("other particles", 0, 20, 1, 0)}
-    return StepThrough("a particle filter, step by step", paint, frames, 10, controls, height=4.8)
+    return StepThrough("a particle filter, step by step", paint, frames, 10, controls, height=3.85)
 
 
 def _likelihood(shock: float, x: Floats) -> Floats:
