@@ -79,6 +79,22 @@ def test_seasons_are_taken_out_and_do_not_pass_for_arch(analysed):
     assert volatility.tolist() == pytest.approx([0.06] * 3, rel=0.15)
 
 
+def test_the_report_opens_in_plain_words_and_explains_each_term_once(analysed):
+    _, folder, page, _ = analysed
+    opening = page.text.partition("How volatile is it?")[2].partition("The rest of this report")[0]
+    sizes = re.match(r"\s*It is ([\d.]+)% a month, or ([\d.]+)% a year", opening).groups()
+    assert [*map(float, sizes)] == pytest.approx([0.06, 0.06 * 12**0.5], rel=0.15)
+    assert not re.search(r"BIC|ARCH|EWMA|VaR|p-value|residual", opening)
+    source = (folder / "report.html").read_text(encoding="utf-8")
+    for term in ("kurtosis", "Jarque-Bera", "GARCH", "EWMA", "QLIKE", "half-life"):
+        assert source.count(f"<dt>{term}</dt>") == 1
+        between = source[: source.index(f"<dt>{term}</dt>")].rpartition("<h2>")[0]
+        assert not re.search(
+            rf"\b{term}\b", re.sub(r"<[^>]*>", " ", between)
+        )  # in no earlier section
+    assert all(len(text) > 40 for text in re.findall(r'<img alt="([^"]*)"', source))
+
+
 NOISE = "\n".join(map(str, np.random.default_rng(0).normal(size=50)))
 STEPS = np.random.default_rng(0).normal(0, 0.01, 80)
 DECIMALS = "\n".join(map(str, 15 * STEPS))

@@ -40,6 +40,7 @@ def analyse(file: Path, folder: Path, settings: Mapping[str, Any]) -> Path:
     found, pieces = run_routine({**settings, **given})
 
     files = table_files(found["tables"], found["settings"])
+    pieces = page.with_terms(pieces)
     pieces += page.files(list(found["tables"]), files["settings.json"].decode("utf-8"))
     title = f"The volatility of {found['series'].name} in {whose}"
     files["report.html"] = page.document(title, found["findings"], pieces).encode("utf-8")
