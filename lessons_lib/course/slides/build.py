@@ -1,8 +1,8 @@
 """Write the decks as HTML, beside all that they need to open without a network."""
 
 import html
-import re
 import shutil
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,14 +10,17 @@ from typing import Any
 
 import nbformat
 
-from lessons_lib.course.copying import check_folder, companion_files, lesson_files, write_new
+from lessons_lib.course.copying import check_folder, lesson_files, write_new
+from lessons_lib.course.extras import check_extra, chosen_lessons
 from lessons_lib.course.parts import in_parts
-from lessons_lib.course.site.build import check_extra
+from lessons_lib.course.site.frames import check_jobs, draw_all, script_tag
 from lessons_lib.course.site.mathjax import find_mathjax
 from lessons_lib.course.site.publishing import publish
 from lessons_lib.course.site.settings import MATHJAX, TITLE
 from lessons_lib.course.slides.outline import Slide, outline
+from lessons_lib.course.slides.parts import PAUSE, numbered_equations
 
+OWN = ("slides/deck.css", "slides/deck.js", "site/explorer.css", "site/explorer.js")
 REVEAL = ("dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js", "LICENSE")
 HEAD = """<!doctype html>
 <html lang="en-GB">
@@ -26,7 +29,9 @@ HEAD = """<!doctype html>
 <title>{title}</title>
 """
 DECK = f"""<link rel="stylesheet" href="_deck/reveal.css">
+<link rel="stylesheet" href="_deck/explorer.css">
 <link rel="stylesheet" href="_deck/deck.css">
+<script src="_deck/explorer.js"></script>
 <div class="reveal"><div class="slides">
 {{slides}}
 </div></div>
@@ -44,14 +49,20 @@ Esc shows all slides.</p>
 """
 
 
-def build_slides(folder: Path, mathjax: Path | None = None) -> Path:
-    """Derive a deck from each lesson. No lesson is run.
+STILL = '<p class="explorer-note">This deck was made without the frames of this explorer.</p>'
+
+
+def build_slides(
+    folder: Path, mathjax: Path | None = None, *,
+    explorers: str = "all", n_jobs: int = -1, report: Callable[[str], object] = str,
+) -> Path:  # fmt: skip
+    """Write a deck for each lesson.
 
     Parameters
     ----------
     folder : Path
         Decks that were built there before are replaced. No other file in it is touched.
-    mathjax : Path, optional
+    mathjax, explorers, n_jobs, report
         As for the site.
 
     Returns
@@ -66,37 +77,49 @@ def build_slides(folder: Path, mathjax: Path | None = None) -> Path:
     ValueError: ... is a file. Name a folder for the lessons.
     """
     check_folder(folder)
-    check_extra("The slides need", ("markdown_it", "mdit_py_plugins", "sphinx_revealjs"))
-    script, names, markdown = find_mathjax(mathjax), equation_names(), _markdown()
+    check_jobs(n_jobs)
+    drawn = chosen_lessons(explorers, "--explorers")
+    check_extra("The slides need", "site", ("markdown_it", "mdit_py_plugins", "sphinx_revealjs"))
+    package: Any = find_spec("sphinx_revealjs")
+    reveal = Path(package.origin).parent / "_static" / "revealjs"
+    files = [find_mathjax(mathjax), *(reveal / name for name in REVEAL)]
+    files += [Path(__file__).parents[1] / name for name in OWN]
+    with TemporaryDirectory() as scratch:
+        write_new({Path(scratch, name): text for name, text in _pages(drawn).items()})
+        Path(scratch, "_deck").mkdir()
+        for file in files:
+            shutil.copyfile(file, Path(scratch, "_deck", file.name))
+        for line in draw_all(drawn, Path(scratch), n_jobs):
+            report(line)
+        publish(Path(scratch), folder, "slides")
+    return folder / "index.html"
+
+
+def _pages(drawn: list[Path]) -> dict[str, str]:
+    """Give the text of each deck, and of their list."""
+    lessons = {path: nbformat.read(path, 4) for path in lesson_files()}
+    equations, markdown = numbered_equations(lessons.values()), _markdown()
     texts, titles = {}, {}
-    for path in lesson_files():
-        slides = outline(nbformat.read(path, 4), names)
-        titles[path] = html.escape(slides[0].heading if slides else path.stem)
-        sections = "\n".join(_section(slide, markdown) for slide in slides)
-        texts[f"{path.stem}.html"] = HEAD.format(title=titles[path]) + DECK.format(slides=sections)
+    for path, lesson in lessons.items():
+        try:
+            slides = outline(lesson, equations)
+        except ValueError as error:
+            raise ValueError(f"{path.name}: {error}") from None
+        sections = []
+        for slide in slides:
+            controls = script_tag(path, lesson.cells[slide.cell]) if path in drawn else ""
+            ending = STILL + controls if slide.kind == "explorer" else ""
+            sections.append(_section(slide, ending, markdown))
+        titles[path] = html.escape(slides[0].title)
+        deck = DECK.format(slides="\n".join(sections))
+        texts[f"{path.stem}.html"] = HEAD.format(title=titles[path]) + deck
     lists = [
         f"<h2>{part}</h2>"
         + "".join(f'<p><a href="{path.stem}.html">{titles[path]}</a></p>\n' for path in paths)
         for part, paths in in_parts(titles).items()
     ]
-    texts["index.html"] = HEAD.format(title=TITLE) + INDEX.format(title=TITLE, parts="".join(lists))
-    package: Any = find_spec("sphinx_revealjs")
-    reveal, here = Path(package.origin).parent / "_static" / "revealjs", Path(__file__).parent
-    with TemporaryDirectory() as scratch:
-        write_new({Path(scratch, name): text for name, text in texts.items()})
-        Path(scratch, "_deck").mkdir()
-        for file in [script, here / "deck.css", here / "deck.js", *(reveal / n for n in REVEAL)]:
-            shutil.copyfile(file, Path(scratch, "_deck", file.name))
-        publish(Path(scratch), folder, "slides")
-    return folder / "index.html"
-
-
-def equation_names() -> dict[str, str]:
-    """Read from the formula sheet what each numbered equation is called."""
-    sheets = [nbformat.read(path, 4) for path in companion_files() if path.stem == "formula_sheet"]
-    text = "\n".join(cell.source for sheet in sheets for cell in sheet.cells)
-    rows = re.findall(r"(?m)^\| (.*?) \|.*\[\(([\d.]+)\)\]", text)
-    return {number: name[0].upper() + name[1:] for name, number in rows}
+    index = HEAD.format(title=TITLE) + INDEX.format(title=TITLE, parts="".join(lists))
+    return {**texts, "index.html": index}
 
 
 def _markdown() -> Any:
@@ -113,13 +136,11 @@ def _markdown() -> Any:
     return markdown
 
 
-def _section(slide: Slide, markdown: Any) -> str:
-    body = markdown.render(slide.body)
-    if slide.picture:
-        body = f'<img alt="" src="data:image/png;base64,{slide.picture}">'
-    notes = markdown.render("\n\n".join(slide.notes).replace("<details>", "<details open>"))
+def _section(slide: Slide, ending: str, markdown: Any) -> str:
+    first, *later = map(markdown.render, slide.body.split(PAUSE))
+    body = first + "".join(f'<div class="fragment">{part}</div>' for part in later)
     return (
-        f'<section class="{slide.kind}"><h2>{markdown.renderInline(slide.heading)}</h2>\n'
-        f'<div class="room"><div class="body">{body}</div></div>\n'
-        f'<aside class="notes">{notes}</aside></section>'
+        f'<section class="{slide.kind}"><h2>{markdown.renderInline(slide.title)}</h2>\n'
+        f'<div class="room"><div class="body">{body}</div></div>{ending}\n'
+        f'<aside class="notes">{markdown.render(slide.notes)}</aside></section>'
     )
