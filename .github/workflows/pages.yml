@@ -27,7 +27,9 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install uv
-      - run: uv run --locked --no-dev --extra site lessons site _site
+      - run: uv run --locked --no-dev --extra site lessons site _site --repository "$ADDRESS"
+        env:
+          ADDRESS: https://github.com/${{ github.repository }}/tree/${{ github.ref_name }}
       - run: uv run --locked --no-dev --extra site lessons slides _site/slides
       - uses: actions/upload-pages-artifact@v5
         with:

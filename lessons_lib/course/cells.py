@@ -16,6 +16,7 @@ MARKER = re.compile(r"^[ \t]*### (BEGIN|END) SOLUTION[ \t]*$\n?", re.M)
 SOLUTION = re.compile(
     r"^([ \t]*)### BEGIN SOLUTION[ \t]*\n.*?^[ \t]*### END SOLUTION[ \t]*$", re.M | re.S
 )
+FOLD = re.compile(r"<details>\s*<summary>(.*?)</summary>(.*?)</details>", re.S)
 ANY_MARKER = re.compile(r"(BEGIN|END) SOLUTION")  # as loosely as nbgrader looks for them
 
 
@@ -40,6 +41,27 @@ def role(cell: NotebookNode) -> Role:
     if is_code and nbgrader.get("grade"):
         return Role.CHECK
     return Role.TRIAL if is_code and "uses-answer" in tags else Role.LESSON
+
+
+def is_task(cell: NotebookNode) -> bool:
+    """Tell whether a cell holds a function that the learner writes and keeps."""
+    return "task" in cell.metadata.get("tags", [])
+
+
+def pictures(cell: NotebookNode) -> list[tuple[str, Mapping[str, str]]]:
+    """List a cell's stored pictures in base 64, each with its ``alt`` and any ``caption``."""
+    drawn = [output for output in cell.get("outputs", []) if "image/png" in output.get("data", {})]
+    return [("".join(o.data["image/png"].split()), o.metadata.get("image/png", {})) for o in drawn]
+
+
+def folds(text: str) -> list[tuple[str, str]]:
+    """List the heading and the content of each part of some Markdown that opens on a click."""
+    return [(re.sub("</?b>", "", heading), body.strip()) for heading, body in FOLD.findall(text)]
+
+
+def without_folds(text: str) -> str:
+    """Leave those parts out."""
+    return FOLD.sub("", text).strip()
 
 
 def is_explorer(cell: NotebookNode) -> bool:
@@ -79,6 +101,16 @@ def blanked(cell: NotebookNode) -> NotebookNode:
     return blank
 
 
+def to_do(cell: NotebookNode) -> str:
+    """Give an answer's code for a reader who cannot run it, with dots for what is to be written."""
+    return _stub(cell.source).replace(CODE_STUB, "...")
+
+
+def code_block(text: str, language: str = "python") -> str:
+    """Fence some code, or what it printed, for Markdown."""
+    return f"```{language}\n{text.rstrip()}\n```"
+
+
 def folded(cell: NotebookNode) -> NotebookNode:
     """Make a Markdown cell that shows an answer, or the notes on one, only after a click."""
     heading = "Solution" if role(cell) is Role.ANSWER else "Notes on the solution"
@@ -86,7 +118,7 @@ def folded(cell: NotebookNode) -> NotebookNode:
     if body.startswith(WORKED):
         heading, body = "Solution", body.removeprefix(WORKED).lstrip()
     if cell.cell_type == "code":
-        body = f"```python\n{MARKER.sub('', body).rstrip()}\n```"
+        body = code_block(MARKER.sub("", body))
     text = f"<details>\n<summary><b>{heading}</b> (click to open)</summary>\n\n{body}\n\n</details>"
     new: NotebookNode = new_markdown_cell(text, id=f"{cell.id}-folded")
     if "attachments" in cell:

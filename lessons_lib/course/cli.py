@@ -6,8 +6,10 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from lessons_lib.course.analysis import options as analysis
+from lessons_lib.course.book.build import build_book
 from lessons_lib.course.classroom import commands as classroom
 from lessons_lib.course.classroom.practice import practise
 from lessons_lib.course.copying import (
@@ -80,13 +82,12 @@ def _run(args: argparse.Namespace, for_jupyter: Sequence[str]) -> None:
         case "assign" | "collect" | "mark":
             classroom.run(args)
         case "site":
-            page = build_site(
-                args.folder, args.mathjax,
-                explorers=args.explorers, n_jobs=args.jobs, report=partial(print, flush=True),
-            )  # fmt: skip
+            page = build_site(args.folder, repository=args.repository, **_web_options(args))
             print(f"The site is built. Open {page}")
         case "slides":
-            print(f"The slides are made. Open {build_slides(args.folder, args.mathjax)}")
+            print(f"The slides are made. Open {build_slides(args.folder, **_web_options(args))}")
+        case "book":
+            print(f"The book is typeset. Open {build_book(args.file, args.lessons)}")
         case "refresh":
             for path in args.notebooks or [*lesson_files(), *filter(has_code, companion_files())]:
                 print(f"{path.name}: {'stored' if refresh(path) else 'unchanged'}", flush=True)
@@ -145,12 +146,22 @@ def _parser() -> argparse.ArgumentParser:
             "--mathjax", metavar="PATH", type=Path,
             help="MathJax 3's tex-svg-full.js, or its folder (default: the installed copy)",
         )  # fmt: skip
+        command.add_argument(
+            "--explorers", metavar="04,11", default="all",
+            help="the lessons whose explorers move, or none (default: all, which takes minutes)",
+        )  # fmt: skip
+        command.add_argument(
+            "--jobs", metavar="N", type=int, default=-1, help="cores to draw on (default: all)"
+        )
     site.add_argument(
-        "--explorers", metavar="04,11", default="all",
-        help="the lessons whose explorers are drawn, or none (default: all, which takes minutes)",
+        "--repository", metavar="URL",
+        help="the course's address on GitHub, for links to each notebook and to Colab",
     )  # fmt: skip
-    site.add_argument(
-        "--jobs", metavar="N", type=int, default=-1, help="cores to draw on (default: all)"
+
+    book = commands.add_parser("book", help="typeset the course as a PDF")
+    book.add_argument("file", metavar="FILE.pdf", type=Path)
+    book.add_argument(
+        "--lessons", metavar="04,11", default="all", help="for a short book (default: all)"
     )
 
     store = commands.add_parser("refresh", help="for authors: run lessons and store their outputs")
@@ -158,6 +169,12 @@ def _parser() -> argparse.ArgumentParser:
         "notebooks", metavar="NOTEBOOK", nargs="*", type=Path, help="default: all the originals"
     )
     return parser
+
+
+def _web_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Give what the site and the slides both take."""
+    drawing = {"explorers": args.explorers, "n_jobs": args.jobs}
+    return {"mathjax": args.mathjax, "report": partial(print, flush=True), **drawing}
 
 
 def _usual_copy() -> Path:

@@ -107,8 +107,8 @@ def notebook_text(notebook: NotebookNode) -> str:
     return f"{nbformat.writes(notebook)}\n"
 
 
-def write_new(texts: Mapping[Path, str]) -> Copied:
-    """Write each file that does not exist yet, in UTF-8."""
+def write_new(texts: Mapping[Path, str | bytes]) -> Copied:
+    """Write each file that does not exist yet. Text is written in UTF-8."""
     copied = Copied([], [])
     for target, text in texts.items():
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -116,14 +116,14 @@ def write_new(texts: Mapping[Path, str]) -> Copied:
     return copied
 
 
-def _create(target: Path, text: str) -> bool:
+def _create(target: Path, text: str | bytes) -> bool:
     try:
         file = target.open("xb")  # "x" fails if the file exists: no gap between asking and writing
     except FileExistsError:
         return False
     try:
         with file:
-            file.write(text.encode("utf-8"))
+            file.write(text.encode("utf-8") if isinstance(text, str) else text)
     except BaseException:
         target.unlink()  # the next run would take half a lesson for the learner's work
         raise

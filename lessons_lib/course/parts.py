@@ -9,10 +9,10 @@ PARTS = {
     "04": "The core: GARCH",
     "11": "The core: genetic algorithms",
     "13": "The core: filters and your library",
-    "17": "The sources' studies",
-    "23": "Using a model",
-    "26": "Further models and theory",
-    "36": "A risk desk",
+    "17": "Optional: the sources' studies",
+    "23": "Optional: using a model",
+    "26": "Optional: further models and theory",
+    "36": "Optional: a risk desk",
     "37": "More lessons",
 }
 

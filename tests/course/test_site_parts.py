@@ -9,12 +9,13 @@ import pytest
 from course.helpers import execute
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from lessons_lib.course import cli, copying
+from lessons_lib.course import cli, copying, extras
 from lessons_lib.course.cells import is_explorer
-from lessons_lib.course.site import build, mathjax
+from lessons_lib.course.site import mathjax
 from lessons_lib.course.site.frames import explorer_of
 from lessons_lib.course.site.pages import course_pages
 from lessons_lib.course.site.publishing import RECORD, publish
+from lessons_lib.course.site.repository import repository_at
 from lessons_lib.course.site.slider_values import MAX_FRAMES, choose_values
 from lessons_lib.teaching.controls import menu, notches, slider, text_box
 
@@ -62,18 +63,44 @@ def test_the_record_reaches_no_file_outside_the_site(tmp_path):
 
 
 def test_a_missing_extra_is_named(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(build, "find_spec", lambda name: None)
+    monkeypatch.setattr(extras, "find_spec", lambda name: None)
     assert cli.main(["site", str(tmp_path / "site")]) == 1
     assert 'pip install ".[site]"' in capsys.readouterr().err
     assert not (tmp_path / "site").exists()
 
 
-@pytest.mark.parametrize("words", ["99", "", "some"])
-def test_a_wrong_choice_of_explorers_is_refused_at_once(tmp_path, monkeypatch, capsys, words):
-    monkeypatch.setattr(build, "find_spec", bool)
-    monkeypatch.setattr(build, "find_mathjax", lambda given: given)
-    assert cli.main(["site", str(tmp_path / "site"), "--explorers", words]) == 1
-    assert "--explorers takes all, none, or lessons" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    ("command", "option", "words", "cause"),
+    [
+        ("site", "--explorers", "99", "--explorers takes all, none, or lessons"),
+        ("site", "--explorers", "", "--explorers takes all, none, or lessons"),
+        ("slides", "--explorers", "some", "--explorers takes all, none, or lessons"),
+        ("slides", "--jobs", "0", "--jobs must be"),
+        ("site", "--repository", "https://gitlab.com/a/b", "https://github.com/OWNER/NAME"),
+        ("site", "--repository", 'https://github.com/a/b"><script>', "--repository takes"),
+        ("book", "--lessons", "99", "--lessons takes all"),
+    ],
+)
+def test_a_wrong_option_is_refused_at_once(tmp_path, capsys, command, option, words, cause):
+    assert cli.main([command, str(tmp_path / "new.pdf"), option, words]) == 1
+    assert cause in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_book_overwrites_nothing(tmp_path, capsys):
+    fill(tmp_path, {"mine.pdf": "mine"})
+    assert cli.main(["book", str(tmp_path / "mine.pdf")]) == 1
+    assert "exists already" in capsys.readouterr().err
+    assert contents(tmp_path) == {"mine.pdf": "mine"}
+
+
+def test_a_lesson_links_to_colab_only_if_the_repository_is_known():
+    known = course_pages(repository=repository_at("https://github.com/ada/course/tree/v2"))
+    opening = nbformat.reads(known["04_garch.ipynb"], 4).cells[0].source
+    file = "ada/course/blob/v2/notebooks/04_garch.ipynb"
+    assert f'"https://colab.research.google.com/github/{file}"' in opening
+    assert f'"https://github.com/{file}"' in opening
+    assert "colab.research" not in course_pages()["04_garch.ipynb"]
 
 
 def test_stops_keep_the_start_and_are_thinned_to_the_limit():

@@ -1,35 +1,36 @@
-"""Build the book with Sphinx in a temporary folder, and publish it only if all went well."""
+"""Build the site with Sphinx in a temporary folder, and publish it only if all went well."""
 
 import os
 import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
-from importlib.util import find_spec
+from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from lessons_lib.course import copying
+from lessons_lib.course.book.build import build_book
 from lessons_lib.course.copying import check_folder, write_new
-from lessons_lib.course.site.frames import draw_all
+from lessons_lib.course.extras import check_extra, chosen_lessons
+from lessons_lib.course.site.frames import check_jobs, draw_all
 from lessons_lib.course.site.mathjax import find_mathjax
 from lessons_lib.course.site.pages import course_pages
 from lessons_lib.course.site.publishing import publish
 from lessons_lib.course.site.reference import reference_pages
-from lessons_lib.course.site.settings import SETTINGS
+from lessons_lib.course.site.repository import repository_at
+from lessons_lib.course.site.settings import BOOK, SETTINGS
 
-NEEDED = ("myst_nb", "sphinx", "sphinx_book_theme")
-STATIC = ("course.css", "explorer.js", "scrolling.js")
+NEEDED = ("myst_nb", "sphinx", "sphinx_book_theme", "pypandoc", "typst")
+STATIC = ("course.css", "explorer.css", "explorer.js", "scrolling.js", "search.js")
 PROGRESS = re.compile(r"(reading|writing) (?:sources|output)\.\.\. \[ *(\d+)%\]")
 
 
 def build_site(
-    folder: Path, mathjax: Path | None = None, *,
+    folder: Path, mathjax: Path | None = None, *, repository: str | None = None,
     explorers: str = "all", n_jobs: int = -1, report: Callable[[str], object] = str,
 ) -> Path:  # fmt: skip
-    """Write the lessons, the manual and the library's reference as HTML that needs no network.
+    """Write the lessons, the manual and the library's reference as HTML, with the book beside it.
 
     Parameters
     ----------
@@ -38,6 +39,8 @@ def build_site(
     mathjax : Path, optional
         MathJax 3's ``tex-svg-full.js``, or a folder that holds it. By default the copy that the
         extra ``site`` installs.
+    repository : str, optional
+        The course's address on GitHub. With it, each lesson links to its notebook and to Colab.
     explorers : str
         The lessons whose explorers are drawn: "all", "none", or numbers such as "04,11". The others
         keep a still.
@@ -66,45 +69,27 @@ def build_site(
     ValueError: ... is a file. Name a folder for the lessons.
     """
     check_folder(folder)
-    check_extra("The site needs", NEEDED)
-    script, drawn = find_mathjax(mathjax), _chosen(explorers)
-    if n_jobs == 0:
-        raise ValueError("--jobs must be a number of cores, or -1 for all.")
+    check_jobs(n_jobs)
+    drawn = chosen_lessons(explorers, "--explorers")
+    home = None if repository is None else repository_at(repository)
+    check_extra("The site needs", "site", NEEDED)
+    script = find_mathjax(mathjax)
     with TemporaryDirectory() as scratch:
         source, html = Path(scratch, "source"), Path(scratch, "html")
         settings = "".join(f"{name} = {value!r}\n" for name, value in SETTINGS.items())
-        texts = {"conf.py": settings, **course_pages(drawn), **reference_pages()}
+        texts = {"conf.py": settings, **course_pages(drawn, home), **reference_pages()}
         write_new({source / name: text for name, text in texts.items()})
         (source / "_static").mkdir()
         for file in [script, *(Path(__file__).with_name(name) for name in STATIC)]:
             # Not copy(), which would bring along the permissions of a read-only installation.
             shutil.copyfile(file, source / "_static" / file.name)
         _sphinx(source, html, report)
+        report("The book")
+        build_book(html / BOOK)
         for line in draw_all(drawn, html, n_jobs):
             report(line)
         publish(html, folder)
     return folder / "index.html"
-
-
-def check_extra(what: str, modules: Sequence[str]) -> None:
-    """Name those of the extra `site` that are missing."""
-    if missing := [name for name in modules if not find_spec(name)]:
-        raise ValueError(
-            f"{what} {', '.join(missing)}. In the course's folder, run "
-            '`uv sync --extra site` or `pip install ".[site]"`.'
-        )
-
-
-def _chosen(explorers: str) -> list[Path]:
-    lessons = {path.name[:2]: path for path in copying.lesson_files()}
-    if explorers in ("all", "none"):
-        return list(lessons.values()) if explorers == "all" else []
-    numbers = {number.strip().zfill(2) for number in explorers.split(",") if number.strip()}
-    if not numbers or not numbers <= lessons.keys():
-        raise ValueError(
-            f"--explorers takes all, none, or lessons such as 04,11, and not {explorers!r}."
-        )
-    return [lessons[number] for number in sorted(numbers)]
 
 
 def _sphinx(source: Path, html: Path, report: Callable[[str], object]) -> None:

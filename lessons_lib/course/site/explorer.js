@@ -1,18 +1,21 @@
 // Put controls on an explorer's still. Each position of them is a picture that was drawn beforehand.
 "use strict";
 
-function showExplorer({ name, paces, controls }) {
+// On the site its script follows the explorer's cell and a note. In a deck it is on the slide.
+function showExplorer({ name, paces, controls, words }) {
   const script = document.currentScript;
-  const note = script.previousElementSibling;
-  const picture = note.previousElementSibling.querySelector(".cell_output img");
+  const slide = script.closest(".slides > section");
+  const note = slide ? slide.querySelector(".explorer-note") : script.previousElementSibling;
+  const picture = (slide ?? note.previousElementSibling).querySelector("figure img, .cell_output img");
+  const caption = slide ? slide.querySelector(".explorer-caption") : script.nextElementSibling;
   const address = (places) => new URL(`${places.join("-")}.webp`, script.src).href;
   const places = controls.map((control) => control.start);
 
   const panel = make("div", { className: "explorer-controls", role: "group", ariaLabel: name });
   const trouble = make("p", { className: "explorer-trouble", role: "alert" });
   const movers = controls.map(addControl);
-  picture.closest(".cell_output").classList.add("explorer");
-  picture.before(panel, trouble);
+  picture.closest("figure, .cell_output").classList.add("explorer");
+  picture.before(panel, trouble, ...(paces ? [caption] : []));
   note.textContent =
     "These controls move between stops that were drawn beforehand. " +
     "In JupyterLab, the explorer draws whatever you ask for.";
@@ -43,7 +46,9 @@ function showExplorer({ name, paces, controls }) {
     frame.onload = () => {
       if (!isWanted()) return;
       const settings = controls.map((c, i) => `${c.label} ${c.texts[places[i]]}`).join(", ");
-      Object.assign(picture, { src: frame.src, alt: `${name}: ${settings}` });
+      const said = words[places.join("-")];
+      Object.assign(picture, { src: frame.src, alt: `At ${settings}. ${said.alt}` });
+      if (paces) caption.innerHTML = said.caption;
       trouble.textContent = "";
       controls.forEach((control, i) => {
         const next = places.map((place, k) => place + (k === i));

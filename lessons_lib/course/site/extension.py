@@ -6,6 +6,7 @@ from typing import Any
 def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx, which calls this."""
     app.connect("doctree-read", _unsplit)
+    app.set_html_assets_policy("always")  # the page of search results needs MathJax too
     return {"parallel_read_safe": True}
 
 

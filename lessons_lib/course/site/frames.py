@@ -28,6 +28,17 @@ def frames_folder(lesson: Path, cell: NotebookNode) -> str:
     return f"{FOLDER}/{lesson.name[:2]}-{cell.id}"
 
 
+def script_tag(lesson: Path, cell: NotebookNode) -> str:
+    """Give the HTML that puts controls on an explorer's still."""
+    return f'<script defer src="{frames_folder(lesson, cell)}/{SCRIPT}"></script>'
+
+
+def check_jobs(n_jobs: int) -> None:
+    """Refuse, before any work is done, a number of cores that `draw_all` would."""
+    if n_jobs == 0:
+        raise ValueError("--jobs must be a number of cores, or -1 for all.")
+
+
 def draw_all(lessons: Sequence[Path], site: Path, n_jobs: int) -> Iterator[str]:
     """Draw these lessons' explorers into a site, and report on each as it is done."""
     tasks = [
@@ -51,15 +62,19 @@ def draw(lesson: Path, index: int, site: Path) -> int:
         raise ValueError(f"{lesson.name}: cell {index + 1} {error}") from None
     (folder := site / frames_folder(lesson, cells[index])).mkdir(parents=True)
     combinations = list(product(*(range(len(control.values)) for control in stops)))
+    words = {}
     for places in combinations:
         explorer.set(**{c.name: c.values[place] for c, place in zip(stops, places, strict=True)})
         picture = Image.open(io.BytesIO(explorer.png)).quantize(COLOURS, Image.Quantize.MAXCOVERAGE)
-        picture.save(folder / f"{'-'.join(map(str, places))}.webp", lossless=True, method=3)
+        frame = "-".join(map(str, places))
+        picture.save(folder / f"{frame}.webp", lossless=True, method=3)
+        words[frame] = explorer.words
     shown = ("name", "label", "kind", "texts", "start")
     record = {
         "name": explorer.name,
         "paces": getattr(explorer, "paces", None),
         "controls": [{key: getattr(control, key) for key in shown} for control in stops],
+        "words": words,
     }
     (folder / SCRIPT).write_text(f"showExplorer({json.dumps(record)});\n", encoding="utf-8")
     return len(combinations)

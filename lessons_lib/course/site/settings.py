@@ -1,9 +1,10 @@
-"""Sphinx's settings for the book."""
+"""Sphinx's settings for the site."""
 
 from string import ascii_lowercase
 
 TITLE = "Volatility modelling, from scratch"
 MATHJAX = "tex-svg-full.js"
+BOOK = "volatility-modelling.pdf"
 EXTENSION = "lessons_lib.course.site.extension"
 
 SETTINGS: dict[str, object] = {
@@ -44,8 +45,8 @@ SETTINGS: dict[str, object] = {
     "html_theme": "sphinx_book_theme",
     "html_title": TITLE,
     "html_static_path": ["_static"],
-    "html_css_files": ["course.css"],
-    "html_js_files": ["explorer.js", "scrolling.js"],
+    "html_css_files": ["course.css", "explorer.css"],
+    "html_js_files": ["explorer.js", "scrolling.js", "search.js"],
     "html_copy_source": False,
     "html_show_copyright": False,
     "html_theme_options": {

@@ -220,14 +220,16 @@ def test_an_upload_over_the_servers_limit_gets_a_message(page, photograph, tmp_p
 
 SLOW = """
 import time
-from lessons_lib.teaching.step_through import StepThrough, narrate
+from lessons_lib.teaching.step_through import Caption, StepThrough
 
 drawn = []
 
 def paint(figure, step):
     time.sleep(1)
     drawn.append(step)
-    narrate(figure, "Slow", f"Step {step}")
+    figure.clear()
+    figure.text(0.5, 0.5, step)
+    return Caption("Slow", f"Step {step}")
 
 StepThrough("slow", paint, frames=1000, still=0, height=1.5)
 """
@@ -361,7 +363,7 @@ def test_an_explorer_says_run_this_cell_after_a_reload(lab, home, page, photogra
 
 
 def test_an_explorer_says_run_this_cell_in_an_old_save(lab, home, page):
-    output = nbformat.v4.new_output("display_data", library.population()._repr_mimebundle_())
+    output = nbformat.v4.new_output("display_data", library.population()._repr_mimebundle_()[0])
     cell = nbformat.v4.new_code_cell(POPULATION, outputs=[output])
     old = nbformat.v4.new_notebook(cells=[cell], metadata=METADATA)
     nbformat.write(old, home / "mes leçons" / "old.ipynb")

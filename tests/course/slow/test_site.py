@@ -3,6 +3,9 @@
 import html
 import io
 import re
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 from urllib.parse import unquote
 
 import nbformat
@@ -22,6 +25,8 @@ from lessons_lib.course.site import build
 from lessons_lib.course.site import pages as site_pages
 from lessons_lib.teaching import explorers
 
+REPOSITORY = ["--repository", "https://github.com/ada/course"]
+
 # What sticks out on the left cannot be scrolled to.
 CUT_OFF = """all => all.filter(it => {
     const left = part => part.getBoundingClientRect().left;
@@ -38,8 +43,12 @@ TOO_WIDE = """() => {
     const page = document.documentElement.scrollWidth > 360 ? ["the page"] : [];
     return [...page, ...beyond.slice(0, 3).map(it => it.outerHTML.slice(0, 80))];
 }"""
-ALL_MARKED = """[...document.querySelectorAll("article div.math")].every(
-    it => it.classList.contains("scrolls") === it.scrollWidth > it.clientWidth + 2)"""
+ALL_MARKED = """[...document.querySelectorAll("article div.math")].every(it => {
+    const glyphs = [...it.querySelectorAll("svg use")].map(g => g.getBoundingClientRect().right);
+    const isCut = Math.max(...glyphs) > it.getBoundingClientRect().right + 3;
+    const scrolls = it.classList.contains("scrolls");
+    return scrolls === it.scrollWidth > it.clientWidth + 2 && (scrolls || !isCut);
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +57,7 @@ def site(tmp_path_factory):
     folder.mkdir()
     (folder / "notes.txt").write_text("mine", encoding="utf-8")
     env = {**ASCII_LOCALE, "CI": "true"}  # in which Sphinx prints as it does on Windows
-    printed = execute([*LESSONS, "site", folder, "--explorers", "00,13"], env=env)
+    printed = execute([*LESSONS, "site", folder, "--explorers", "00,13", *REPOSITORY], env=env)
     assert re.search(r"(?s)reading: 50%.*writing: 50%.*Explorer 4 of 4", printed)
     assert (folder / "notes.txt").read_text(encoding="utf-8") == "mine"
     return folder
@@ -66,6 +75,9 @@ def test_a_lesson_has_its_pictures_its_maths_and_folded_solutions(site, page, pa
     widths = page.eval_on_selector_all("article img", "all => all.map(i => i.naturalWidth)")
     assert len(widths) == len(outputs)
     assert all(widths)
+    texts = page.eval_on_selector_all("article img", "all => all.map(i => i.alt)")
+    for text, output in zip(texts, outputs, strict=True):
+        assert text == output.metadata["image/png"]["alt"] or text.startswith("At ")  # a frame's
     check_maths_and_folds(page, lesson)
 
 
@@ -180,6 +192,48 @@ def test_an_explorer_moves_under_a_finger(site, phone):
     frame_of(explorer, "0-8")
 
 
+def test_on_a_phone_a_caption_is_legible_and_a_definition_has_the_whole_line(site, phone):
+    visit(phone, site / "13_kalman_filter.html")
+    caption = phone.locator(".explorer-caption")
+    assert caption.evaluate("it => parseFloat(getComputedStyle(it).fontSize)") >= 14
+    phone.get_by_role("button", name="next").tap()
+    expect(caption).to_contain_text("The observation arrives")
+    visit(phone, site / "glossary.html")
+    assert phone.locator("article dd").first.bounding_box()["width"] > 280
+
+
+def test_the_front_page_leads_into_the_core_and_to_the_book(site, page):
+    visit(page, site / "index.html")
+    assert page.locator("article h2").first.inner_text().startswith("The core")
+    book = site / page.get_by_role("link", name="a book (PDF)").get_attribute("href")
+    assert book.read_bytes().startswith(b"%PDF")
+    page.get_by_role("link", name="Start with the first lesson").click()
+    expect(page.locator("article h1")).to_contain_text("00")
+    expect(page.get_by_role("link", name="open it in Colab")).to_be_visible()
+
+
+@pytest.fixture(scope="module")
+def served(site):
+    """A page that is opened as a file may not fetch the texts of its search results."""
+    handler = partial(SimpleHTTPRequestHandler, directory=site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.mark.parametrize("term", ["half-life", "Kalman gain", "ACF", "GARCH"])
+def test_a_search_puts_the_definition_first_and_shows_no_tex(served, page, photograph, term):
+    page.goto(f"{served}/search.html?q={term}")
+    expect(page.locator("p.search-summary")).to_contain_text("finished", timeout=60_000)
+    page.wait_for_load_state("networkidle")
+    first = page.locator("#search-results li").first
+    assert "glossary.html#term-" in first.locator("a").first.get_attribute("href")
+    expect(first).to_contain_text(f"{term}: ")
+    expect(page.locator("#search-results")).not_to_contain_text(re.compile(r"\\[a-z(\[]"))
+    photograph("site-search")
+
+
 def test_on_a_phone_no_page_is_too_wide_and_a_long_equation_says_that_it_scrolls(site, phone):
     files = [file for file in site.rglob("*.html") if "_static" not in file.parts]
     too_wide, scrolling = {}, 0
@@ -277,6 +331,7 @@ def test_jupyters_anchor_of_any_heading_works_on_the_site(tmp_path, monkeypatch)
     monkeypatch.setattr(site_pages, "companion_files", lambda: [companion])
     monkeypatch.setattr(site_pages, "manual_pages", dict)
     monkeypatch.setattr(build, "reference_pages", lambda: {"reference/index.md": "# Nothing"})
+    monkeypatch.setattr(build, "build_book", str)
     site = build.build_site(tmp_path / "site").parent
     source, to = ((site / name).read_text("utf-8") for name in ("words.html", "42_odd.html"))
     found = re.findall(r'href="42_odd.html#([^"]+)"', source)
