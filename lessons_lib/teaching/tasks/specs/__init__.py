@@ -1,5 +1,21 @@
 """What each task is tried on, and the mistakes that its check can name."""
 
-from lessons_lib.teaching.tasks.specs import arch, filters, garch, genetic, likelihood, risk
+from lessons_lib.teaching.tasks.specs import (
+    arch,
+    evaluation,
+    exact_sv,
+    filters,
+    further,
+    garch,
+    genetic,
+    inference,
+    likelihood,
+    memory,
+    practice,
+    risk,
+    searches,
+)
 
-SPECS = arch.SPECS | garch.SPECS | likelihood.SPECS | genetic.SPECS | filters.SPECS | risk.SPECS
+_CORE = (arch, garch, likelihood, genetic, filters)
+_LATER = (searches, exact_sv, evaluation, practice, inference, memory, further, risk)
+SPECS = {name: spec for module in _CORE + _LATER for name, spec in module.SPECS.items()}

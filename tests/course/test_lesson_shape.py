@@ -1,4 +1,4 @@
-"""What makes a core lesson one in which the learner does the building."""
+"""What makes a lesson one in which the learner does the building."""
 
 import re
 from itertools import pairwise
@@ -10,11 +10,10 @@ from course.helpers import links
 from lessons_lib.course.cells import Role, role
 from lessons_lib.course.copying import lesson_files
 
-CORE = lesson_files()[:17]
 TURN = re.compile(r"\*\*Your turn|Predict first|Watch for three")
 
 
-@pytest.fixture(params=CORE, ids=lambda path: path.stem)
+@pytest.fixture(params=lesson_files(), ids=lambda path: path.stem)
 def lesson(request):
     return nbformat.read(request.param, 4)
 
@@ -55,7 +54,9 @@ def test_each_task_has_its_minutes_two_hints_and_its_check(lesson):
     assert numbers == [str(k + 1) for k in range(sum(map(is_task, lesson.cells)))]
 
 
-def test_it_needs_no_lesson_outside_the_core_and_leads_to_the_next(lesson):
+@pytest.mark.parametrize("path", lesson_files()[:17], ids=lambda path: path.stem)
+def test_a_core_lesson_needs_no_lesson_outside_the_core_and_leads_to_the_next(path):
+    lesson = nbformat.read(path, 4)
     number, text = int(lesson.cells[0].source[2:4]), lesson.cells[-1].source
     assert lesson_files()[number + 1].name in text.partition("**Next:**")[2]
     for cell in lesson.cells[:-1]:
@@ -65,7 +66,14 @@ def test_it_needs_no_lesson_outside_the_core_and_leads_to_the_next(lesson):
         assert not later or "optional" in cell.source
 
 
+# Our own metaphors, for which the field has words.
+NOT_THE_FIELDS = (
+    r"(?<!Further )\breadings?\b|\b(?:normal|t|standardised) draws?\b|usual variance|\bfees?\b"
+    r"|nudg|\bpromise|\bstorm"
+)
+
+
 def test_it_uses_the_fields_words(lesson):
-    text = " ".join(cell.source for cell in lesson.cells if cell.cell_type == "markdown")
-    ours = r"(?<!Further )\breadings?\b|\b(?:the|normal) draws\b|usual variance|\bfees?\b|nudg"
-    assert re.findall(ours, text) == []
+    texts = [cell.source for cell in lesson.cells if cell.cell_type == "markdown"]
+    texts += [str(cell.metadata.get("slides", "")) for cell in lesson.cells]
+    assert re.findall(NOT_THE_FIELDS, " ".join(texts)) == []
