@@ -97,7 +97,8 @@ def _kind_of(line: Line2D) -> str:
 
 
 def _kind_of_steps(steps: StepPatch) -> str:
-    return "a shaded band" if np.ndim(steps.get_data().baseline) else "a histogram"
+    _, _, baseline = steps.get_data()
+    return "a shaded band" if np.ndim(baseline) else "a histogram"
 
 
 def _extent(axis: Axis, low: float, high: float) -> str:

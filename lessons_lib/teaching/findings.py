@@ -129,7 +129,8 @@ class Findings:
         opening = "After a large move, the next ones are larger than usual too."
         if fit is None:
             return f"{opening} None of these models has a formula for how long that lasts."
-        low, high = fit.long_run().loc["half-life", ["lower", "upper"]]
+        limits = fit.long_run()
+        low, high = limits["lower"]["half-life"], limits["upper"]["half-life"]
         if fit.half_life > fit.nobs:
             return f"{opening} The effect fades so slowly that these data cannot measure it."
         text = f"{opening} Half of the effect is gone after about {self._steps(fit.half_life)}"

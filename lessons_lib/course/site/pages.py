@@ -1,5 +1,6 @@
 """The site's front page, and the notebooks as a reader without a kernel should see them."""
 
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
@@ -96,7 +97,10 @@ def _as_page(notebook: NotebookNode) -> NotebookNode:
 
 def _as_sphinx_glossary(meanings: Mapping[str, str]) -> str:
     """Sphinx's search puts the terms of this directive before all other results."""
-    entries = [f"{term.replace(', ', chr(10))}\n  {text}\n" for term, text in meanings.items()]
+    entries = []
+    for term, text in meanings.items():
+        names = re.sub(r", (?=[A-Z])", "\n", term)  # an abbreviation is a second name
+        entries.append(f"{names}\n  {text}\n")
     return "```{glossary}\n" + "\n".join(entries) + "```\n"
 
 
