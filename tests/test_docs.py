@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import lessons_lib as ll
+from lessons_lib.teaching.tasks.originals import IMPORTS, all_tasks
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "data" / "README.md"]
@@ -49,6 +50,9 @@ def test_every_example_runs_and_prints_what_the_page_says(page, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     ll.load_dataset("us_indices")["sp500"].to_csv("prices.csv")
     ll.load_dataset("commodities")["sugar_world"].dropna()[-120:].to_csv("exports.csv")
+    module = [IMPORTS, *(task.source for task in all_tasks().values())]
+    Path("my_volatility.py").write_text("\n".join(module), encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
     names = {"__name__": "__main__"}
     for language, code in examples(page):
         if language == "python":
