@@ -239,6 +239,7 @@ def test_on_a_phone_no_page_is_too_wide_and_a_long_equation_says_that_it_scrolls
     too_wide, scrolling = {}, 0
     for file in files:
         visit(phone, file)
+        phone.eval_on_selector_all("article details", "all => all.forEach(it => it.open = true)")
         too_wide[file.name] = phone.evaluate(TOO_WIDE)
         phone.wait_for_function(ALL_MARKED)
         scrolling += phone.locator("div.math.scrolls").count()
