@@ -9,13 +9,20 @@ approx = pytest.approx
 
 
 def test_allocation():
-    shown = explorer_that_shows("allocation", "far above the rest", "one of the best", "Hardly")
-    stuck = read(shown, "Rank #", size=10, restarts=1)
-    assert stuck == 20 > read(shown, "Rank #", restarts=20)
-    assert read(shown, "Rank #", restarts=1, reading="bit") <= 5
-    on_a = abs(curve(shown, 1, 0, reading="chromosome")[-1])
-    for size in (50, 70, 100):
-        assert abs(curve(shown, 1, 0, process="C", size=size, restarts=5)[-1]) < on_a / 20
+    shown = explorer_that_shows(
+        "allocation", "from 4.0 to 1.7", "from 0.80 to 0.03", "ends at 0.52", "about 0.8"
+    )
+    gaps = "Gap: # at 10,000, # at the end"
+    assert read(shown, gaps, size=10, restarts=1) == approx([4.0, 1.7], abs=0.05)
+    early, late = read(shown, gaps, size=50)
+    assert [early, late] == approx([0.80, 0.03], abs=0.005)
+    assert early > 20 * late
+    assert read(shown, gaps, size=10, restarts=20)[1] == approx(0.52, abs=0.005)
+    band = shown.figure.axes[1].collections[0].get_paths()[0].vertices
+    assert band[band[:, 0] == 100_000, 1].min() > 0
+    ends = [read(shown, gaps, size=50, restarts=1, process=name)[1] for name in "ABCD"]
+    assert max(ends[:3]) < 0.1
+    assert ends[3] == approx(0.8, abs=0.05)
 
 
 def test_fuzzy_blend():

@@ -77,8 +77,8 @@ def population() -> Explorer:
 
 
 @cache
-def _runs(reading: str, process: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    gaps = _stored().query("reading == @reading and process == @process")
+def _runs(unit: str, process: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    gaps = _stored().query("reading == @unit and process == @process")
     return gaps, gaps.groupby(["population", "restarts"]).mean()
 
 
@@ -91,16 +91,16 @@ def allocation() -> Explorer:
     Examples
     --------
     >>> allocation().values
-    {'reading': 'chromosome', 'process': 'A', 'size': 50, 'restarts': 10}
+    {'unit': 'chromosome', 'process': 'A', 'size': 50, 'restarts': 10}
     """
 
-    def paint(figure: Figure, reading: str, process: str, size: int, restarts: int) -> None:
-        gaps, means = _runs(reading, process)
+    def paint(figure: Figure, unit: str, process: str, size: int, restarts: int) -> None:
+        gaps, means = _runs(unit, process)
         left, right = layout(figure, "ab")
         left.plot(means.T, color=GREY, linewidth=0.5, alpha=0.6)
         chosen = means.query("population == @size and restarts == @restarts").iloc[0]
         left.plot(chosen, color=RED, linewidth=2.2)
-        title = f"Rank {(means.iloc[:, -1] <= chosen.iloc[-1]).sum()} of 20 at the end"
+        title = f"Gap: {chosen[10_000]:.3f} at 10,000, {chosen[100_000]:.3f} at the end"
         plots.finish(
             left, title=title, xlabel="evaluations", ylabel="mean gap", logx=True, logy=True
         )
@@ -116,7 +116,7 @@ def allocation() -> Explorer:
 
     design = budget.Design()
     controls = {
-        "reading": menu("mutation rate is per", design.readings[::-1]),
+        "unit": menu("mutation rate is per", design.readings[::-1]),
         "process": menu("process", design.processes),
         "size": notches("population N", design.populations, 50),
         "restarts": notches("restarts R", design.restarts, 10),

@@ -1,5 +1,83 @@
 """The tasks of lessons 17 and 18."""
 
-from lessons_lib.teaching.tasks.specs.spec import Spec
+import numpy as np
+from numpy.random import default_rng
 
-SPECS: dict[str, Spec] = {}
+from lessons_lib.data.arrays import Floats
+from lessons_lib.teaching.tasks.specs.genetic import near_the_middle
+from lessons_lib.teaching.tasks.specs.spec import Spec, numbers
+
+
+def two_peaks(genes: Floats) -> float:
+    """Give a broad peak, and a higher one that is narrow."""
+    return max(near_the_middle(genes), 0.1 - 9 * float(np.sum((genes - 0.9) ** 2)))
+
+
+SPECS = {
+    "paired_difference": Spec(
+        [
+            (numbers(3, 5, 10), numbers(2, 3, 4)),
+            (default_rng(0).exponential(1, 40), default_rng(1).exponential(2, 40)),
+        ],
+        {
+            "The difference is a - b.": ("d = a - b", "d = b - a"),
+            "Use the sample standard deviation, with ddof=1.": (", ddof=1", ""),
+            "The error of a mean is the standard deviation over the square root of n.": (
+                " / np.sqrt(len(d))",
+                "",
+            ),
+            "Divide by the square root of n, and not by n.": ("np.sqrt(len(d))", "len(d)"),
+            "Take the standard deviation of the differences. Yours ignores the pairing.": (
+                "np.std(d, ddof=1)",
+                "np.sqrt(np.var(a, ddof=1) + np.var(b, ddof=1))",
+            ),
+        },
+    ),
+    "restarted_ga": Spec(
+        [
+            (near_the_middle, 1, 2, 1, 3, default_rng(1)),
+            *((two_peaks, 2, 6, 4, 3, default_rng(seed)) for seed in range(6)),
+        ],
+        {
+            "The best run has the highest value.": ("np.argmax", "np.argmin"),
+            "Return the best of all the runs, and not the last.": (
+                "results[np.argmax(values)]",
+                "found",
+            ),
+            "Return the genes, and not their value.": ("return results[", "return values["),
+            "Make `restarts` runs in all.": ("range(restarts)", "range(restarts - 1)"),
+            "Each run gets all of `generations`. The caller has divided the budget.": (
+                "size, generations, rng)",
+                "size, generations // restarts, rng)",
+            ),
+        },
+        calls=2000,
+        hidden=[(two_peaks, 3, 5, 3, 4, default_rng(seed)) for seed in (20, 21, 22)],
+    ),
+    "crowding_ga": Spec(
+        [
+            (near_the_middle, 1, 4, 2, 2, default_rng(0)),
+            *((two_peaks, 3, 8, 8, 4, default_rng(seed)) for seed in range(4)),
+        ],
+        {
+            "The nearest rival has the smallest distance.": ("np.argmin", "np.argmax"),
+            "np.argmin gives a position in `rivals`. Look up the member that stands there.": (
+                "rivals[np.argmin(distances)]",
+                "np.argmin(distances)",
+            ),
+            "Search only among the rivals, and not in the whole population.": (
+                "        distances = ",
+                "        rivals = np.arange(size)\n        distances = ",
+            ),
+            "Square the differences before you add them.": (" ** 2, axis", ", axis"),
+            "Add over the genes of each rival, with axis=1.": ("axis=1", "axis=0"),
+            "The child moves in only if its value is higher than the rival's.": (
+                "value > values[nearest]",
+                "True",
+            ),
+            "When the child moves in, store its value too.": ("values[nearest] = value", "pass"),
+        },
+        calls=12_000,
+        hidden=[(two_peaks, 2, 10, 6, 5, default_rng(seed)) for seed in (20, 21)],
+    ),
+}
