@@ -9,7 +9,9 @@ approx = pytest.approx
 
 def test_break_size():
     shown = explorer_that_shows("break_size", "1.5 is enough", "about 0.2", "about 0.95")
-    assert read(shown, "κ = #") > 0.97 > read(shown, "κ = #", factor=1.35)
+    assert read(shown, "κ = #, d = #") == approx([0.8, 0], abs=0.05)
+    assert len(curve(shown, 2, "GARCH")) == 1  # the opening picture shows no answer
+    assert read(shown, "κ = #", factor=1.5) > 0.97 > read(shown, "κ = #", factor=1.35)
     assert read(shown, "d = #", factor=1.2) == approx(0.2, abs=0.02)
     _, halves = read(shown, "κ = #, d = #", factor=2.0)
     assert curve(shown, 1, 0)[-50:].min() > 0.05

@@ -35,6 +35,8 @@ def memory_found(factor: float, share: float) -> tuple[float, float]:
 def break_size() -> Explorer:
     """Put one break into a simulated GARCH of persistence 0.8, and fit models that know of none.
 
+    It opens with no break, and shows the estimates only for the factors up to the chosen one.
+
     Examples
     --------
     >>> break_size().set(factor=2.0).values
@@ -50,20 +52,22 @@ def break_size() -> Explorer:
 
         middle.plot(acf(np.abs(y), LAGS)["acf"], color=INK, linewidth=0.7)
         plots.mark(middle, y=0)
-        title = "Memory of the sizes"
-        plots.finish(middle, title=title, xlabel="lag (days)", ylabel="ACF", ylim=(-0.1, 0.5))
+        title = "Absolute returns"
+        plots.finish(
+            middle, title=title, xlabel="lag (days)", ylabel="autocorrelation", ylim=(-0.1, 0.5)
+        )
 
-        found = np.array([memory_found(other, share) for other in FACTORS])
+        found = np.array([memory_found(other, share) for other in FACTORS if other <= factor])
         right.plot(found[:, 0], "o-", color=BLUE, ms=3, label="GARCH's κ")
         right.plot(found[:, 1], "s--", color=RED, ms=3, label="FIGARCH's d")
-        plots.mark(right, x=FACTORS.index(factor))
+        right.set_xlim(-0.4, len(FACTORS) - 0.6)
         right.set_xticks(range(0, len(FACTORS), 2), [f"{other:g}" for other in FACTORS[::2]])
         title = f"κ = {kappa:.3f}, d = {d:.2f}"
         plots.finish(right, title=title, xlabel="factor", ylabel="estimate", ylim=(-0.05, 1.05))
         right.legend(loc="center right")
 
     controls = {
-        "factor": notches("volatility ×", FACTORS, 1.5),
-        "share": notches("share after it", [0.02, 0.1, 0.25, 0.5, 0.9], 0.5),
+        "factor": notches("volatility ×", FACTORS, 1.0),
+        "share": notches("fraction after it", [0.02, 0.1, 0.25, 0.5, 0.9], 0.5),
     }
     return Explorer("the size of a break against persistence", paint, controls)
