@@ -9,7 +9,7 @@ approx = pytest.approx
 
 
 def test_chain_steps():
-    shown = explorer_that_shows("chain_steps", "Far more are", "all 200", "a quarter and a half")
+    shown = explorer_that_shows("chain_steps", "Far more are", "all 200", "Nearly every proposal")
     right, short, long = (
         read(shown, "Accepted: #", step=200, length=length)
         for length in shown.controls["length"].options

@@ -68,7 +68,7 @@ def chain_steps() -> StepThrough:
     r"""Step through a Metropolis chain on the posterior of SV for the S&P 500 in 2017 and 2018.
 
     The level is held at its estimate. Each proposal adds a normal step to
-    :math:`\theta = (\phi, \sigma)`, and is accepted if a uniform draw falls below
+    :math:`\theta = (\phi, \sigma)`, and is accepted if a uniform number falls below
 
     .. math:: r = \frac{p(y \mid \theta')\, p(\theta')}{p(y \mid \theta)\, p(\theta)}
 
@@ -92,7 +92,7 @@ def chain_steps() -> StepThrough:
         across, up = LENGTHS[length] * STRIDE
         words = (
             f"We start from a poor guess, with steps of about {across:g} in φ and {up:g} in σ. "
-            "The contours show how far the log posterior is below its top. The chain cannot "
+            "The contours show how far the log posterior is below its maximum. The chain cannot "
             "see them: it only ever compares two points."
         )
         return Caption("The start", words, VERDICTS)
@@ -109,14 +109,14 @@ def _words(now: Any) -> str:
     if now.ratio >= 1:
         ratio = f"{now.ratio:,.2f}" if now.ratio < 1e6 else "over a million"
         return (
-            f"{proposal} The ratio of the posterior there to that here is {ratio}. A step uphill "
-            "needs no luck: we accept, and move."
+            f"{proposal} The ratio of the posterior there to that here is {ratio}. That is "
+            "at least 1, so we accept, and move."
         )
     ratio = f"{now.ratio:.3f}" if now.ratio >= 0.001 else "under 0.001"
-    verdict = "below it: we accept, and move downhill." if now.accepted else f"above it: we {stay}"
+    verdict = "below it: we accept, and move." if now.accepted else f"above it: we {stay}"
     return (
-        f"{proposal} The ratio of the posterior there to that here is {ratio}, which is the chance "
-        f"of a move. The uniform draw is {now.uniform:.3f}, {verdict}"
+        f"{proposal} The ratio of the posterior there to that here is {ratio}, which is the "
+        f"probability of a move. The uniform number is {now.uniform:.3f}, {verdict}"
     )
 
 

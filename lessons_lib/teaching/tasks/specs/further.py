@@ -1,5 +1,90 @@
 """The tasks of lessons 33 to 35."""
 
-from lessons_lib.teaching.tasks.specs.spec import Spec
+import numpy as np
+from numpy.random import default_rng
 
-SPECS: dict[str, Spec] = {}
+from lessons_lib.data.arrays import Floats
+from lessons_lib.teaching.tasks.specs.spec import Spec, clustered, numbers
+
+
+def log_normal(point: Floats) -> float:
+    """Give the log density of independent standard normals, less a constant."""
+    return float(-0.5 * np.sum(np.square(point)))
+
+
+def log_positive(point: Floats) -> float:
+    """Give a log density that rules points out, and is too low for its exponential to be taken."""
+    return float(-1000 - np.sum(point)) if np.all(point > 0) else -np.inf
+
+
+MOVES, UNIFORMS = default_rng(0).standard_normal((60, 2)), default_rng(1).random(60)
+
+SPECS: dict[str, Spec] = {
+    "metropolis": Spec(
+        [
+            (log_normal, numbers(2), numbers(-2, 1, 2, -1.5)[:, None], numbers(0.9, 0.3, 0.5, 0.7)),
+            (log_normal, numbers(3, -2), MOVES, UNIFORMS),
+            (log_positive, numbers(1, 2), MOVES, UNIFORMS),
+        ],
+        {
+            "When you accept, store the new log density in log_here too.": (
+                "log_here = log_new",
+                "pass",
+            ),
+            "The difference is the logarithm of the ratio, so compare it with np.log(u[i]).": (
+                "np.log(u[i])",
+                "u[i]",
+            ),
+            "The ratio has the proposal on top, so subtract the old log density from the new.": (
+                "log_new - log_here",
+                "log_here - log_new",
+            ),
+            "A proposal starts from the present point, and not from the start.": (
+                "point + moves",
+                "start + moves",
+            ),
+            "Compare logarithms. The densities themselves can be too small for a float.": (
+                "np.log(u[i]) < log_new - log_here",
+                "u[i] < np.exp(log_new) / np.exp(log_here)",
+            ),
+        },
+        calls=1000,
+    ),
+    "effective_draws": Spec(
+        [
+            (numbers(1, 2, 3, 4),),
+            (numbers(1, 1, 2, 4, 4, 3, 1, 0, 1, 3, 4, 5),),
+            (np.convolve(clustered(300, 33), np.ones(8), "valid"),),
+        ],
+        {
+            "Each autocorrelation counts twice in (33.3).": ("2 * total", "total"),
+            "Start at lag 1. The 1 in (33.3) is lag 0.": ("range(1, ", "range(0, "),
+            "Stop at the first negative autocorrelation, with break.": ("break", "continue"),
+            "Leave the first negative autocorrelation out of the sum.": (
+                "break",
+                "total += rho; break",
+            ),
+        },
+        calls=1000,
+    ),
+    "backward_update": Spec(
+        [
+            (1.0, 1.0, 2.0, 0.0, 0.5, 0.5),
+            (1.0, 0.5, 1.4, -1.2, 0.9, 0.3),
+            (-0.4, 0.2, -1.0, 0.7, 0.97, 0.15),
+        ],
+        {
+            "sigma is a standard deviation, so the gain needs its square.": ("sigma**2", "sigma"),
+            "The forecast is the level, plus phi times today's distance from the level.": (
+                "level + phi * (x - level)",
+                "phi * x",
+            ),
+            "Compare tomorrow's state with its forecast, and not with today's mean.": (
+                "tomorrow - forecast",
+                "tomorrow - x",
+            ),
+            "The variance shrinks by the factor 1 - phi * J.": ("(1 - phi * J)", "(1 - J)"),
+        },
+        calls=2_000_000,
+    ),
+}
