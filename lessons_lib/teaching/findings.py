@@ -26,18 +26,20 @@ def backtest_faults(test: pd.Series) -> list[str]:
     --------
     >>> test = {"breaches": 22, "expected": 11, "kupiec": 0.004, "independence": 0.3}
     >>> backtest_faults(pd.Series({**test, "joint": 0.01, "shortfall": 0.3, "failures": 0}))
-    ['that is too many']
+    ['that is too many, so the limit was too low']
     """
     faults = []
     if test["joint"] < SIGNIFICANT:
         is_the_count = test["kupiec"] < max(SIGNIFICANT, test["independence"])
         if is_the_count:
-            many = "many" if test["breaches"] > test["expected"] else "few"
-            faults.append(f"that is too {many}")
+            if test["breaches"] > test["expected"]:
+                faults.append("that is too many, so the limit was too low")
+            else:
+                faults.append("that is too few, so the limit was more cautious than it had to be")
         if test["independence"] < SIGNIFICANT or not is_the_count:
             faults.append("the breaches were not spread out as chance would spread them")
     if test["shortfall"] < SIGNIFICANT:
-        faults.append("the falls beyond the limit were not of the size that was forecast")
+        faults.append("the falls beyond the limit were larger than we had forecast")
     if test["failures"]:
         faults.append("the model could not always be fitted")
     return faults
@@ -83,20 +85,25 @@ class Findings:
     def volatility(self) -> str:
         """Compare the volatility at the end of the data with that of the whole sample."""
         now, usual = self.best.forecast(1)["volatility"].iloc[0], self.best.sample.y.std(ddof=1)
-        meaning = "Volatility is the size of a typical move, up or down (its standard deviation)."
+        meaning = f"Volatility is the size of a typical move of {self._subject}, up or down."
+        yearly = " The yearly figure is the size of a typical move over a whole year."
+        yearly *= self.scale.per_year not in (None, 1)
         if not self.has_clustering:
             return (
-                f"It is {self._with_year(usual)}. These data give no clear sign that it changes "
-                f"over time. {meaning}"
+                f"{meaning} Here it is {self._with_year(usual)}. These data give no clear sign "
+                f"that it changes over time.{yearly}"
             )
         last = self.best.volatility.index[-1]
         date = f" ({last.day} {last:%B %Y})" if isinstance(last, pd.Timestamp) else ""
         date = f" ({last:%B %Y})" if self.scale.period == "month" else date
-        higher = (self.best.volatility < now).mean()
+        calmer = (self.best.volatility < now).mean()
+        rank = (
+            f"more volatile than {calmer:.0%}" if calmer > 0.5 else f"calmer than {1 - calmer:.0%}"
+        )
         return (
-            f"At the end of the data{date}, its volatility is {self._with_year(now)}. Over all "
-            f"the data it is {self._with_year(usual)}. The present level is higher than that of "
-            f"{higher:.0%} of the {self.scale.period}s so far. {meaning}"
+            f"{meaning} At the end of the data{date}, it is {self._with_year(now)}. Over all "
+            f"the data it is {self._with_year(usual)}. The present is {rank} of the "
+            f"{self.scale.period}s so far.{yearly}"
         )
 
     def forecast(self, horizon: int) -> str:
@@ -134,7 +141,7 @@ class Findings:
         if fit.half_life > fit.nobs:
             return f"{opening} The effect fades so slowly that these data cannot measure it."
         text = f"{opening} Half of the effect is gone after about {self._steps(fit.half_life)}"
-        text += "." if fit is self.best else ", by the best model that has a formula for this."
+        text += "." if fit is self.best else ", by a second model, since ours cannot say."
         if math.isfinite(high):
             return f"{text} The true time may be anything from {low:.0f} to {self._steps(high)}."
         return f"{text} That is a rough figure: the data cannot rule out a much longer time."
@@ -151,25 +158,55 @@ class Findings:
             )
         usual = float(fit.sample.y.std(ddof=1))
         fall, rise = np.sqrt(fit.news_impact([-3 * usual, 3 * usual], usual**2))
+        after_fall, after_rise = (
+            "stays about the same" if abs(new / usual - 1) < 0.05 else f"becomes {self._size(new)}"
+            for new in (fall, rise)
+        )
         return (
-            f"{'Yes.' if fall > rise else 'No: rises matter more.'} Start from the usual "
-            f"{self._per_step(usual)}. A fall of {self._size(3 * usual)} then takes the volatility "
-            f"to {self._size(fall)}, and a rise of the same size takes it to {self._size(rise)}."
+            f"{'Yes.' if fall > rise else 'No: rises matter more.'} Suppose that the volatility is "
+            f"at its usual {self._per_step(usual)}. After a fall of {self._size(3 * usual)}, it "
+            f"{after_fall}. After a rise of the same size, it {after_rise}."
         )
 
     def loss(self, returns: pd.Series) -> str:
-        """Give the next step's value at risk and shortfall, and the worst of the `returns`."""
+        """Give the next step's risk on both sides, and the extremes of the `returns`."""
         var, shortfall = map(self._lost, value_at_risk(self.best, self.level))
+        rise = self._gained(self.best.predictive().quantile(1 - self.level))
         period, chance = self.scale.period, f"a chance of 1 in {1 / self.level:.0f}"
+        text = (
+            f"In the next {period}, there is {chance} that {self._subject} in your file falls by "
+            f"more than {self._with_money(var)}. This limit is called the value at risk. If the "
+            f"fall does go beyond it, expect about {self._size(shortfall)}."
+        )
         if var <= 0:
-            return f"In the next {period}, there is less than {chance} that it falls at all."
-        money = round(HOLDING * var / 100, -1 if var >= 1 else 0)
-        in_money = f", or {money:,.0f} in a holding of {HOLDING:,}" if self.scale.sign else ""
+            text = f"In the next {period}, there is less than {chance} of any fall at all."
+        if rise > 0:
+            text += (
+                f" If you must buy, a rise is what hurts you. There is {chance} of a rise of more "
+                f"than {self._size(rise)}."
+            )
         return (
-            f"In the next {period}, there is {chance} that it falls by more than "
-            f"{self._size(var)}{in_money}. This limit is called the value at risk. If the fall "
-            f"does go beyond it, expect about {self._size(shortfall)}. Neither is a worst case: "
-            f"the largest fall in the data is {self._size(self._lost(-returns.min()))}."
+            f"{text} These are not worst cases. In a single {period}, the largest fall in the data "
+            f"is {self._size(self._lost(-returns.min()))}, and the largest rise is "
+            f"{self._size(self._gained(returns.max()))}."
+        )
+
+    def loss_over(self, horizon: int) -> str:
+        """Give the same two limits for the whole move over `horizon` steps."""
+        tails = [self.level, 1 - self.level]
+        low, high = self.best.fan(horizon, of="cumulative", quantiles=tails).iloc[-1]
+        fall, rise = self._lost(-low), self._gained(high)
+        # With a strong trend, both limits can lie on the same side of the present value.
+        below = f"more than {self._size(fall)} lower"
+        if fall < 0:
+            below = f"less than {self._size(-fall)} higher"
+        above = f"more than {self._size(rise)} higher"
+        if rise < 0:
+            above = f"less than {self._size(-rise)} lower"
+        return (
+            f"After {self._steps(horizon)}, there is a chance of 1 in {1 / self.level:.0f} that "
+            f"{self._subject} is {below} than now. There is the same chance that it is {above}. "
+            "We have tested neither these limits, nor the one for a rise."
         )
 
     def backtest(self, walk: pd.DataFrame, test: pd.Series) -> str:
@@ -178,9 +215,10 @@ class Findings:
         is_weak = test["expected"] < ENOUGH_BREACHES
         verdict = "No." if faults else "The test is too short to say." if is_weak else "Yes."
         text = (
-            f"{verdict} We worked out that limit for each of the last {test['days']:,.0f} "
-            f"{period}s, from earlier data alone. A fall beyond it is called a breach. We "
-            f"expected about {test['expected']:.0f}, and counted {test['breaches']:.0f}."
+            f"{verdict} We worked out the limit for a fall for each of the last "
+            f"{test['days']:,.0f} {period}s, from earlier data alone. A fall beyond it is called a "
+            f"breach. We expected about {test['expected']:.0f}, and counted "
+            f"{test['breaches']:.0f}."
         )
         if not faults:
             chance = f"{text} Chance can explain the difference"
@@ -195,11 +233,23 @@ class Findings:
             factor = (-walk["actual"] / limits).quantile(1 - self.level)
             wider = self._lost(factor * value_at_risk(self.best, self.level)["VaR"])
             return (
-                f"{text} So the risk may be larger than we state. A limit {factor - 1:.0%} wider "
-                f"would have had the right number of breaches, and today it would be "
-                f"{self._size(wider)}."
+                f"{text} A limit {factor:.2f} times as large would have had the right number of "
+                f"breaches. So it is safer to plan for a fall of {self._with_money(wider)}."
             )
-        return f"{text} So take the limit as a rough guide only."
+        return f"{text} Take the limit as a rough guide only."
+
+    @property
+    def _subject(self) -> str:
+        return "the price" if self.holds in ("prices", "log prices") else "the value"
+
+    def _with_money(self, loss: float) -> str:
+        if not self.scale.sign:
+            return self._size(loss)
+        money = round(HOLDING * loss / 100, -1 if loss >= 1 else 0)
+        return f"{self._size(loss)}, or {money:,.0f} for every {HOLDING:,} that you own"
+
+    def _gained(self, rise: float) -> float:
+        return -self._lost(-rise)
 
     def _lost(self, fall: float) -> float:
         """A log return of -10 loses 9.5% of a holding."""

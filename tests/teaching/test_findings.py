@@ -54,7 +54,26 @@ def test_a_loss_is_a_share_of_the_holding_only_for_log_returns(known):
         _, odds, share, money, *_ = numbers(findings(run, holds).loss(pd.Series([-1.0])))
         assert (odds, share, money) == (100, round(lost, 1), round(100 * lost, -1))
     in_points = findings(run, "levels").loss(pd.Series([-1.0]))
-    assert ("points" in in_points, "%" in in_points, "holding" in in_points) == (True, False, False)
+    assert ("points" in in_points, "%" in in_points, "you own" in in_points) == (True, False, False)
+
+
+def test_a_buyer_learns_the_limit_for_a_rise_and_the_largest_rise(known):
+    run, tomorrow = known
+    rise = 100 * np.expm1(stats.norm.ppf(0.99) * tomorrow**0.5 / 100)
+    halved_and_tripled = pd.Series(100 * np.log([0.5, 3]))
+    *_, limit, worst, best = numbers(findings(run, "prices").loss(halved_and_tripled))
+    assert (limit, worst, best) == (pytest.approx(rise, abs=0.5), 50, 200)
+
+
+@pytest.mark.parametrize(
+    ("mu", "words"), [(0, "more.*lower.*more.*higher"), (1, "less.*higher.*more.*higher")]
+)
+def test_the_limits_over_25_days_are_those_of_a_sum_of_normal_returns(mu, words):
+    params = {"mu": mu, "omega": 1.0, "alpha1": 0.0, "beta1": 0.0}
+    text = findings(ll.GARCH().filter(params, simulated(ll.GARCH(), params))).loss_over(25)
+    _, _, _, low, high = numbers(text)
+    assert re.search(words, text)
+    assert [low, high] == pytest.approx(abs(stats.norm.ppf([0.01, 0.99], 25 * mu, 5)), abs=1)
 
 
 def test_the_half_life_is_found_even_if_the_chosen_model_has_no_formula():
@@ -91,7 +110,7 @@ def test_a_failed_limit_says_how_much_wider_it_should_have_been(known):
     walk = pd.DataFrame({"actual": actual, "VaR 0.01": -stats.norm.ppf(0.01) / 1.25})
     text = findings(known[0]).backtest(walk, ll.backtest(walk))
     assert text.startswith("No.")
-    assert int(re.search(r"A limit (\d+)% wider", text)[1]) == pytest.approx(25, abs=2)
+    assert float(re.search(r"A limit (.*) times", text)[1]) == pytest.approx(1.25, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +120,7 @@ def test_a_failed_limit_says_how_much_wider_it_should_have_been(known):
         ({"expected": 2, "breaches": 1}, "The test is too short", "could hide"),
         ({"joint": 0.01, "kupiec": 0.01, "breaches": 2}, "No.", "too few"),
         ({"joint": 0.01, "independence": 0.01}, "No.", "not spread out"),
-        ({"shortfall": 0.01}, "No.", "not of the size"),
+        ({"shortfall": 0.01}, "No.", "larger than we had forecast"),
         ({"failures": 3}, "No.", "not always be fitted"),
     ],
 )

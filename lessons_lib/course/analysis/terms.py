@@ -50,11 +50,13 @@ TERMS = (
          "effects.", "GJR|EGARCH"),
     Term("AVGARCH", "A form of GARCH that reacts less to the very largest moves."),
     Term("SV", "Stochastic volatility: a model in which volatility has random shocks of its own."),
-    Term("-t, -skewt, -ged", "After a model's name: it allows for fat tails, by Student's t "
-         "distribution or a relative of it.", r"\w+\)?-(t|skewt|ged)"),
+    Term("-t, -skewt, -ged", "After a model's name: it expects more very large moves than the "
+         "bell curve does. It uses Student's t distribution, or a relative of that.",
+         r"\w+\)?-(t|skewt|ged)"),
     Term("integrated, near-integrated", "Shocks never fade, or fade so slowly that the long-run "
          "level is hard to estimate.", "integrated"),
     Term("on-bound", "An estimate is at the edge of what the model allows."),
+    Term("short-sample", "There are too few observations for reliable estimates."),
     Term("outlier", "One move is so far beyond the model's forecast that it may decide the fit."),
     Term("standard error", "The likely error of an estimate, written s.e. A robust one holds even "
          "if the model has the shape of the tails wrong.", r"s\.e|standard errors?"),
