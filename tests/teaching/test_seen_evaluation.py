@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
-from teaching.seen import explorer_that_shows, read
+from teaching.seen import curve, explorer_that_shows, read
+
+from lessons_lib.evaluation.losses import diebold_mariano
+from lessons_lib.teaching.explorers.evaluation import _savings
 
 pytestmark = pytest.mark.filterwarnings("error")
 approx = pytest.approx
@@ -18,13 +21,20 @@ def test_sample_length():
 
 
 def test_refit_schedule():
-    shown = explorer_that_shows("refit_schedule", "125 or 250", "next to nothing", "two of the")
+    shown = explorer_that_shows("refit_schedule", "125 or 250", "almost nothing", "two of the")
 
     def saving(market, window=1000, refit="a quarter"):
         return read(shown, "EWMA: #", market=market, window=window, refit=refit)
 
     stocks, oil, euro = shown.controls["market"].options
-    assert max(saving(stocks, 125), saving(stocks, 250)) < 0 < saving(stocks)
+    for market in (stocks, oil, euro):
+        assert max(saving(market, 125), saving(market, 250)) < 0 < saving(market)
+        short, long = (
+            np.abs(np.diff(curve(shown, 1, 0, window=window))).mean() for window in (125, 1000)
+        )
+        assert short > 3 * long
+        daily = _savings(market)
+        assert diebold_mariano(daily[1000, 63], daily[2500, 63]).pvalue > 0.05
     for market in (stocks, oil):
         assert saving(market, refit="a month") - saving(market, refit="a year") < 0.006
     month, year, never = (saving(euro, refit=when) for when in ("a month", "a year", "never"))

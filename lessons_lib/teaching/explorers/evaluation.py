@@ -13,6 +13,7 @@ from lessons_lib.core.tails import sample_risk
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.sample import as_sample
 from lessons_lib.evaluation.backtests import christoffersen, kupiec
+from lessons_lib.evaluation.losses import diebold_mariano
 from lessons_lib.fast.sv import logliks
 from lessons_lib.filters.readings import log_squares, noise_moments
 from lessons_lib.filters.sv_state import simulate_paths
@@ -79,19 +80,25 @@ def sample_length() -> Explorer:
 
 
 @cache
+def _estimates(market: str, window: int) -> dict[int, Floats]:
+    """Fit GARCH once a month. Give its parameters by the first day that they forecast."""
+    y, model = market_returns(market)[: 2 * TRAINING].to_numpy(), GARCH(mean="zero")
+    return {
+        first: model.fit(y[first - window : first]).theta for first in range(TRAINING, len(y), 21)
+    }
+
+
+@cache
 def _savings(market: str) -> dict[tuple[int, int], pd.Series]:
     """Find each day's QLIKE saved over EWMA, for every window and interval between refits.
 
     With a numerical pre-sample value, one run of the filter gives a whole stretch of forecasts.
     """
     returns, savings = market_returns(market)[: 2 * TRAINING], {}
-    y, model = returns.to_numpy(), GARCH(mean="zero")
+    y = returns.to_numpy()
     ewma = EWMA(presample=1.0).fit(y).variance.to_numpy()[TRAINING:]
     for window in WINDOWS:
-        thetas = {
-            first: model.fit(y[first - window : first]).theta
-            for first in range(TRAINING, len(y), 21)
-        }
+        thetas = _estimates(market, window)
         for every in REFITS.values():
             stretches = []
             for first in range(TRAINING, len(y), every):
@@ -114,26 +121,28 @@ def refit_schedule() -> Explorer:
     """
 
     def paint(figure: Figure, market: str, window: int, refit: str) -> None:
-        savings, every = _savings(market), REFITS[refit]
+        every, thetas = REFITS[refit], _estimates(market, window)
+        saved = _savings(market)[window, every]
+        years = in_years(saved)
+        error = saved.mean() / diebold_mariano(saved, 0 * saved).statistic
         left, right = layout(figure, "ab")
-        chosen = savings[window, every]
-        title = f"Saved over EWMA: {chosen.mean():+.3f} a day"
         plots.lines(
-            chosen.cumsum().set_axis(in_years(chosen))[::5],
+            saved.cumsum().set_axis(years)[::5],
             left,
-            title=title,
+            title=f"Saved over EWMA: {saved.mean():+.3f} ± {error:.3f} a day",
             xlabel="year",
             ylabel="cumulative QLIKE saved",
         )
         plots.mark(left, y=0)
-        means = [savings[length, every].mean() for length in WINDOWS]
-        colours = [RED if length == window else SKY for length in WINDOWS]
-        right.bar([f"{length:,}" for length in WINDOWS], means, color=colours)
+        in_use = [thetas[TRAINING + day - day % every] for day in range(0, len(saved), 21)]
+        persistence = np.array([alpha + beta for _, alpha, beta in in_use])
+        right.step(years[::21], persistence, where="post", color=RED)
         plots.finish(
             right,
-            title="The saving for each window",
-            xlabel="window (days)",
-            ylabel="QLIKE saved a day",
+            title=f"α + β runs from {persistence.min():.2f} to {persistence.max():.2f}",
+            xlabel="year",
+            ylabel="estimate of α + β in use",
+            ylim=(-0.02, 1.05),
         )
 
     markets = ["S&P 500", "crude oil", "euro in dollars"]
