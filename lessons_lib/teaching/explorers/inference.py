@@ -71,7 +71,7 @@ def three_tests() -> Explorer:
         "h0": slider("null value h₀", 0.5, 2.0, 0.05, 1.4),
         "n": notches("returns n", [10, 20, 40, 80, 160, 320, 640, 1280], 40),
         "parameter": menu("parameter", ["h", "ln h"]),
-        "seed": slider("other draws", 0, 20, 1, 16),  # a sample on which the tests disagree
+        "seed": slider("another sample", 0, 20, 1, 16),  # a sample on which the tests disagree
     }
     return Explorer("three tests on one likelihood curve", paint, controls, height=4.2)
 
