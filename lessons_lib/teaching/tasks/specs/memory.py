@@ -1,8 +1,12 @@
 """The tasks of lessons 31 and 32."""
 
+import numpy as np
+
 from lessons_lib.teaching.tasks.specs.spec import Spec, clustered, numbers
 
-SPECS: dict[str, Spec] = {
+LOG_PRICES = np.cumsum(clustered(2341, 32) - 0.3) / 50
+
+SPECS = {
     "component_variances": Spec(
         [
             (numbers(3, 0), 0.01, 0.99, 0.02, 0.1, 0.8, 1.0),
@@ -55,5 +59,60 @@ SPECS: dict[str, Spec] = {
             ),
         },
         calls=1300,
+    ),
+    "realised_variance": Spec(
+        [(numbers(0, 1, -1, 1, 0), 1), (numbers(0, 1, -1, 1, 0), 2), (LOG_PRICES, 30)],
+        {
+            "Use only one price in `every`: log_prices[::every].": ("[::every]", ""),
+            "Square the returns first, and then add them.": (
+                "np.sum(returns**2)",
+                "np.sum(returns) ** 2",
+            ),
+            "The day's variance is the sum of the squares, and not their mean.": (
+                "np.sum",
+                "np.mean",
+            ),
+            "Pick the prices first, and then take differences, or most moves are lost.": (
+                "np.diff(grid)",
+                "np.diff(log_prices)[::every]",
+            ),
+        },
+        calls=5000,
+    ),
+    "bipower_variation": Spec(
+        [
+            (numbers(0, 0.1, 0, 2, 2.1), 1),
+            (numbers(0, 1, -1, 1, 2, 0, 3), 2),
+            (LOG_PRICES, 30),
+        ],
+        {
+            "Use only one price in `every`: log_prices[::every].": ("[::every]", ""),
+            "Take the absolute values of the returns.": ("np.abs(", "("),
+            "Multiply each absolute return by the one before it, and not by itself.": (
+                "sizes[1:] * sizes[:-1]",
+                "sizes * sizes",
+            ),
+            "The factor is pi / 2, which undoes the 2 / pi.": ("np.pi / 2", "2 / np.pi"),
+            "There are only n - 1 pairs, so multiply by n / (n - 1).": (" * n / (n - 1)", ""),
+            "n is the number of returns, and not of prices.": ("len(sizes)", "len(sizes) + 1"),
+        },
+        calls=2000,
+    ),
+    "realised_garch_variances": Spec(
+        [
+            (numbers(4, 1, 9), 0.0, 0.5, 0.5, 1.0),
+            (numbers(0.5, 2, 1.5, 3), 0.1, 0.7, 0.2, 2.0),
+            (np.exp(clustered(500, 32)), 0.14, 0.74, 0.21, 1.5),
+        ],
+        {
+            "Today's variance uses yesterday's measure, s[t - 1].": ("s[t - 1]", "s[t]"),
+            "Take the logarithm of the measure.": ("np.log(s[t - 1])", "s[t - 1]"),
+            "`first` is a variance, so the recursion starts from its logarithm.": (
+                "np.log(first)",
+                "first",
+            ),
+            "Return the variances, and not their logarithms.": ("np.exp(log_h)", "log_h"),
+        },
+        calls=10,
     ),
 }
