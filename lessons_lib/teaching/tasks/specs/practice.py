@@ -26,6 +26,42 @@ def linear_step(e: float, h: float, alpha: float, beta: float) -> float:
 
 
 SPECS = {
+    "impossible_dates": Spec(
+        [
+            (np.array([4, 13, 28, 12]), np.array([1, 1, 2, 12])),
+            (np.array([1, 12, 12]), np.array([12, 13, 5])),
+            (np.array([1, 1, 1]), np.array([1, 2, 3])),
+        ],
+        {
+            "There is a month 12, so only a number above 12 is impossible.": ("> 12", ">= 12"),
+            "If the month comes first, the first number is the one that cannot be above 12.": (
+                "return against_month_first, against_day_first",
+                "return against_day_first, against_month_first",
+            ),
+            "Return the counts of the dates, and not their fractions.": ("np.sum", "np.mean"),
+        },
+        calls=1,
+    ),
+    "family_error_rate": Spec(
+        [
+            (numbers(0.01, 0.03, 0.5, 0.02, 0.3, 0.9, 0.2, 0.6).reshape(4, 2), 0.05),
+            (numbers(0.01, 0.3, 0.08, 0.5, 0.2, 0.07, 0.4, 0.9, 0.6).reshape(3, 3), 0.1),
+            (default_rng(1).random((300, 12)), 0.05),
+        ],
+        {
+            "One small p-value is enough, so look at the smallest of each row.": (
+                "np.min(row)",
+                "np.max(row)",
+            ),
+            "Count a row only once, however many of its tests reject.": (
+                "count += 1",
+                "count += np.sum(row < level)",
+            ),
+            "Divide the count by the number of rows.": (" / len(pvalues)", ""),
+            "Use the argument `level`, which is not always 0.05.": ("< level", "< 0.05"),
+        },
+        calls=12,
+    ),
     "partial_autocorrelations": Spec(
         [(SHORT, 1), (SHORT, 2), (WALK, 24)],
         {
