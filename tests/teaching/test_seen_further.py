@@ -22,7 +22,8 @@ def test_chain_steps():
 def test_correlation_path():
     shown = explorer_that_shows("correlation_path", "flat at the target", "under five days")
     assert curve(shown, 0, 0, a=0) == approx(curve(shown, 0, "target")[0])
-    above = curve(shown, 0, 0, pair="S&P 500 and crude oil", a=0.06) > curve(shown, 0, "target")[0]
+    path = curve(shown, 0, 0, pair="S&P 500 and crude oil", a=0.06, b=0.8)
+    above = path > curve(shown, 0, "target")[0]
     assert np.diff(np.flatnonzero(~above)).max() < 252
     assert np.log(0.5) / np.log(0.86) < 5
 

@@ -50,7 +50,7 @@ def correlation_path() -> Explorer:
     Examples
     --------
     >>> correlation_path().values
-    {'pair': 'dollar and pound', 'a': 0.06, 'b': 0.8}
+    {'pair': 'dollar and pound', 'a': 0.02, 'b': 0.97}
     """
 
     def paint(figure: Figure, pair: str, a: float, b: float) -> None:
@@ -69,7 +69,7 @@ def correlation_path() -> Explorer:
 
     controls = {
         "pair": menu("pair", list(PAIRS)),
-        "a": slider("news a", 0.0, 0.2, 0.005, 0.06),
-        "b": slider("memory b", 0.0, 0.995, 0.005, 0.8),
+        "a": slider("news a", 0.0, 0.2, 0.005, 0.02),
+        "b": slider("memory b", 0.0, 0.995, 0.005, 0.97),
     }
     return Explorer("DCC's weights against the correlation's path", paint, controls)

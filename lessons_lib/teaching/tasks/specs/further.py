@@ -18,6 +18,8 @@ def log_positive(point: Floats) -> float:
 
 
 MOVES, UNIFORMS = default_rng(0).standard_normal((60, 2)), default_rng(1).random(60)
+THREE_DAYS = numbers(1, 2, -2, 1, 0.5, 3).reshape(3, 2)
+PAIRS = clustered(1000, 34).reshape(500, 2)
 
 SPECS: dict[str, Spec] = {
     "metropolis": Spec(
@@ -86,5 +88,58 @@ SPECS: dict[str, Spec] = {
             "The variance shrinks by the factor 1 - phi * J.": ("(1 - phi * J)", "(1 - J)"),
         },
         calls=2_000_000,
+    ),
+    "ewma_covariances": Spec(
+        [(THREE_DAYS, 0.75), (PAIRS[:6].reshape(4, 3), 0.9), (PAIRS, 0.94)],
+        {
+            "H[t] is a forecast, so it must use the shocks of the day before.": (
+                "e[t - 1], e[t - 1]",
+                "e[t], e[t]",
+            ),
+            "The decay is the weight on yesterday's matrix, and the products get the rest.": (
+                "(1 - decay) * products + decay *",
+                "decay * products + (1 - decay) *",
+            ),
+            "Use np.outer. A star gives only the squares, and no products of two assets.": (
+                "np.outer(e[t - 1], e[t - 1])",
+                "e[t - 1] * e[t - 1]",
+            ),
+            "Use np.outer. Between two vectors, @ gives a single number.": (
+                "np.outer(e[t - 1], e[t - 1])",
+                "e[t - 1] @ e[t - 1]",
+            ),
+        },
+        calls=100,
+    ),
+    "dcc_correlations": Spec(
+        [
+            (numbers(-2, -2, 1, 0).reshape(2, 2), 0.05, 0.9, 0.5),
+            (THREE_DAYS, 0.1, 0.7, -0.3),
+            (PAIRS, 0.02, 0.97, 0.2),
+        ],
+        {
+            "Divide q12 by the square root of q11 times q22.": (" / math.sqrt(q11 * q22)", ""),
+            "The divisor needs a square root.": ("math.sqrt(q11 * q22)", "(q11 * q22)"),
+            "The target of q11 and q22 is 1. Only q12 uses `target`.": (
+                "(1 - a - b) + a",
+                "(1 - a - b) * target + a",
+            ),
+            "The target has the weight 1 - a - b.": ("(1 - a - b) * target", "target"),
+            "Store the correlation before the update. A forecast must not see its own day.": (
+                "return np.array(rho)",
+                "return np.array([*rho[1:], q12 / math.sqrt(q11 * q22)])",
+            ),
+        },
+        calls=3000,
+    ),
+    "correlation_terms": Spec(
+        [(THREE_DAYS, numbers(0.5, 0, -0.6)), (PAIRS, np.linspace(-0.9, 0.9, 500))],
+        {
+            "Subtract the square of z2, which its margin has already counted.": (" - z2**2", ""),
+            "The variance that is left is 1 less the square of rho.": ("1 - rho**2", "1 - rho"),
+            "Divide the squared error by the variance.": ("error**2 / variance", "error**2"),
+            "The error is z2 less rho times z1.": ("z2 - rho * z1", "z1 - rho * z2"),
+        },
+        calls=3000,
     ),
 }
