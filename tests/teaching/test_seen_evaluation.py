@@ -45,12 +45,16 @@ def test_refit_schedule():
 
 def test_var_breaches():
     shown = explorer_that_shows("var_breaches", "22 of the 29", "21 breaches to 15", "tail to 8")
-    breaches, kupiec, independence = read(shown, "# breaches.*p = #.*p = #")
+    pattern = "# breaches.*p = #.*p = #"
+    assert max(read(shown, pattern)[1:]) < 0.05
+    breaches, kupiec, independence = read(shown, pattern, model="constant variance")
     assert breaches == 29
     assert min(kupiec, independence) > 0.05
     years, so_far = shown.figure.axes[1].lines[0].get_data()
     assert np.asarray(so_far)[np.asarray(years) < 2012][-1] == 22
+    assert 3.5 < np.diff(np.asarray(years)[np.diff(so_far, prepend=0) > 0]).max() < 4
     assert read(shown, "Kupiec p = #", model="GJR", level=0.05) > 0.05
+    assert read(shown, "Kupiec p = #", level=0.002) < 0.01
     models = ("GJR", "GJR-t", "GJR, historical")
     counts = [read(shown, "# breaches, #", model=model, level=0.002) for model in models]
     assert counts == [[21, 5], [15, 5], [8, 5]]

@@ -30,7 +30,7 @@ PHIS = np.array([-0.8, -0.5, -0.2, 0.1, 0.3, 0.5, 0.65, 0.75, 0.82, 0.87, 0.91, 
 TRAINING = 2500  # days before the first forecast
 WINDOWS = [125, 250, 500, 1000, 2500]
 REFITS = {"a month": 21, "a quarter": 63, "a year": 252, "never": 10**6}
-RISK_MODELS = ("constant variance", "EWMA", "GJR", "GJR-t", "GJR, historical")
+RISK_MODELS = ("GJR, historical", "GJR-t", "GJR", "EWMA", "constant variance")
 
 
 @cache
@@ -158,14 +158,14 @@ def refit_schedule() -> Explorer:
 
 @cache
 def _frozen(market: str, name: str) -> tuple[pd.Series, Floats, Floats, Distribution]:
-    """Fit on the first days. Give later returns and volatilities, early draws, and the shocks."""
+    """Fit on the first days. Give later returns and volatilities, early z, and the shocks."""
     returns = market_returns(market)[: 2 * TRAINING]
     y, variance = returns.to_numpy(), float(np.mean(returns[:TRAINING] ** 2))
     gjr = GJR(mean="zero", dist="t" if name == "GJR-t" else "normal", presample=variance)
     model = EWMA(presample=variance) if name == "EWMA" else gjr
     theta = model.fit(y[:TRAINING]).theta
     moments = model.run(theta, as_sample(y))[0]
-    h = np.full(len(y), variance) if name == RISK_MODELS[0] else moments.variance
+    h = np.full(len(y), variance) if name == RISK_MODELS[-1] else moments.variance
     return (returns[TRAINING:], np.sqrt(h[TRAINING:]), (y / np.sqrt(h))[:TRAINING], moments.shocks)
 
 
@@ -175,20 +175,20 @@ def var_breaches() -> Explorer:
     Examples
     --------
     >>> var_breaches().values
-    {'market': 'S&P 500', 'model': 'constant variance', 'level': 0.01}
+    {'market': 'S&P 500', 'model': 'GJR, historical', 'level': 0.01}
     """
 
     def paint(figure: Figure, market: str, model: str, level: float) -> None:
-        y, volatility, draws, shocks = _frozen(market, model)
-        historical = model == RISK_MODELS[-1]
-        var = volatility * (sample_risk(draws, level)[0] if historical else -shocks.quantile(level))
+        y, volatility, z, shocks = _frozen(market, model)
+        historical = model == RISK_MODELS[0]
+        var = volatility * (sample_risk(z, level)[0] if historical else -shocks.quantile(level))
         hits, years = (y < -var).to_numpy(), in_years(y)
         left, right = layout(figure, "ab", width_ratios=[3, 2])
         left.fill_between(years, y.clip(upper=0), color=GREY, linewidth=0.3)
         left.plot(years, -var, color=BLUE, linewidth=0.8)
         left.plot(years[hits], y[hits], "o", color=RED, markersize=3)
         p = kupiec(y, var, level).pvalue
-        title = f"{hits.sum()} breaches, {level * len(y):.0f} promised (Kupiec p = {p:.2f})"
+        title = f"{hits.sum()} breaches, {level * len(y):.0f} expected (Kupiec p = {p:.2f})"
         plots.finish(left, title=title, xlabel="year", ylabel="falls, and minus the VaR (%)")
         right.plot(years, hits.cumsum(), color=RED)
         right.plot(years[[0, -1]], [0, level * len(y)], ":", color=BLUE)

@@ -1,12 +1,19 @@
 """The tasks of lessons 22 to 24."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.tasks.specs.spec import Spec, clustered, numbers
 
 SERIES = clustered(300, 0)
 LOSSES = clustered(3500, 1) ** 2
+HITS = np.random.default_rng(0).random(4000) < 0.05
+
+
+def breaches(*days: int) -> NDArray[np.bool_]:
+    """Write a short record of breaches."""
+    return np.array(days, dtype=bool)
 
 
 def mean_plus_last(theta: float, known: Floats) -> float:
@@ -91,5 +98,69 @@ SPECS = {
             ),
         },
         calls=20,
+    ),
+    "filtered_risk": Spec(
+        [
+            (0.5, 4.0, numbers(1, -3, 0, 2, -1, 0.5, -2, 1.5, 1), 0.2),
+            (-0.1, 0.6, SERIES[:50], 0.1),
+            (0.05, 2.0, SERIES, 0.025),
+        ],
+        {
+            "Multiply by the volatility, which is the square root of the variance.": (
+                "np.sqrt(variance)",
+                "variance",
+            ),
+            "Both are positive for a loss, so each needs a minus sign.": ("-(mean", "(mean"),
+            "The minus sign is for the mean too: a positive mean lowers the risk.": (
+                "(mean +",
+                "(-mean +",
+            ),
+            "Ask np.quantile for method='weibull'.": (', method="weibull"', ""),
+            "The tail includes a residual that equals the quantile, so use <=.": (
+                "z <= q",
+                "z < q",
+            ),
+            "The tail is the residuals at or below the quantile.": ("z <= q", "z >= q"),
+        },
+        calls=5,
+    ),
+    "kupiec_statistic": Spec(
+        [(breaches(1, 0, 0, 0), 0.1), (breaches(0, 0, 0, 0, 0), 0.2), (HITS, 0.04)],
+        {
+            "The statistic is twice the difference of the log-likelihoods.": ("2 * (", "("),
+            "Subtract the log-likelihood at p from the one at the observed rate.": (
+                "best - nominal",
+                "nominal - best",
+            ),
+            "The second term counts the days without a breach, which are T - x.": (
+                "(T - x,",
+                "(T,",
+            ),
+            "With no breach, 0 * np.log(0) is nan. Use special.xlogy.": (
+                "special.xlogy(x, rate)",
+                "x * np.log(rate)",
+            ),
+        },
+        calls=1000,
+        hidden=[(HITS[:500], 0.03), (breaches(1, 1, 1), 0.4)],
+    ),
+    "christoffersen_statistic": Spec(
+        [(breaches(0, 0, 1, 1, 1, 0, 0, 0),), (breaches(1, 0, 0, 1, 0, 0, 0),), (HITS,)],
+        {
+            "Choose the days by yesterday, and take their values from today.": (
+                "today[yesterday]",
+                "today[today]",
+            ),
+            "Add the statistic of the days that follow a day without a breach.": (
+                " + kupiec_statistic(after_none, rate)",
+                "",
+            ),
+            "The common rate is the mean of today, which leaves out the first day.": (
+                "np.mean(today)",
+                "np.mean(hits)",
+            ),
+        },
+        calls=5,
+        hidden=[(HITS[:500],), (HITS[500:900],)],
     ),
 }
