@@ -9,28 +9,35 @@ approx = pytest.approx
 
 
 def test_three_tests():
-    shown = explorer_that_shows("three_tests", "it is Wald", "nearly equal", "grow", "Only Wald")
+    shown = explorer_that_shows("three_tests", "it is LM", "nearly equal", "grow", "Only Wald")
     wald, lr, lm = bars(shown, 1)
     assert wald > lr > lm
     assert titles(shown).endswith("Only Wald rejects")
     assert bars(shown, 1, parameter="ln h")[1:] == approx([lr, lm])
     assert titles(shown).endswith("None rejects")
-    assert (np.diff(bars(shown, 1, parameter="h", h0=0.6)) > 0).all()
-    gaps = [np.ptp(bars(shown, 1, h0=1.4, n=n)) for n in (40, 160, 640)]
-    assert gaps == sorted(gaps)
+    assert (np.diff(bars(shown, 1, parameter="h", h0=0.7)) > 0).all()
+    statistics = [bars(shown, 1, h0=1.4, n=n) for n in (40, 160, 640)]
+    assert (np.diff(statistics, axis=0) > 0).all()
+    assert (np.diff(np.ptp(statistics, axis=1)) > 0).all()
     near = bars(shown, 1, h0=round(read(shown, "estimate #") / 0.05 + 1) * 0.05)
     assert near.max() < 1.2 * near.min()
 
 
 def test_regressor_lag():
-    shown = explorer_that_shows("regressor_lag", "by 3,", "by 38", "1.5 points", "257", "gains 18")
+    shown = explorer_that_shows(
+        "regressor_lag", "gains 14", "VIX's 33", "356, against 71", "to 190", "1.5 points", "257"
+    )
+    assert shown.values["regressor"] == "the VIX"  # the questions are about the other two
 
     def gains(regressor):
         patches = shown.set(regressor=regressor).figure.axes[0].patches
         return {round(bar.get_center()[0]): bar.get_height() for bar in patches}
 
     vix, week = gains("the VIX"), gains("a week's mean square")
-    assert [vix[1] - vix[2], vix[0] - vix[1], vix[5]] == approx([3, 38, 18], abs=0.5)
+    ranges = gains("the day's range")
+    assert [vix[1], vix[0]] == approx([33, 71], abs=0.5)
+    assert vix[-1] == approx(vix[0], rel=0.1)
+    assert [ranges[1], ranges[0], ranges[-1]] == approx([14, 356, 190], abs=0.5)
     assert [round(week[1], 1), round(week[0])] == [1.5, 257]
     assert 7.5 < week[0] / vix[1] < 8
 

@@ -18,7 +18,7 @@ from lessons_lib.teaching.explorers.common import layout, market_returns
 
 LAGS = range(-2, 6)
 SAMPLE = slice("2014-01-15", "2018-12-20")  # the VIX reaches far enough both ways for every lag
-STORM = slice("2018-01-22", "2018-02-23")
+VOLATILE = slice("2018-01-22", "2018-02-23")
 REGRESSORS = ("the VIX", "the day's range", "a week's mean square")
 
 
@@ -39,7 +39,7 @@ def regressor_fit(regressor: str | None, lag: int = 1) -> Fit:
 
 
 def regressor_lag() -> Explorer:
-    """Draw the log-likelihood that a regressor adds to GJR at each lag, and one storm.
+    """Draw the log-likelihood that a regressor adds to GJR at each lag, and one volatile month.
 
     At a lag of 1 or more, the regressor is known on the evening before. At 0 or less it is not,
     and the gain is one that no forecaster could have had.
@@ -58,20 +58,20 @@ def regressor_lag() -> Explorer:
         bars[LAGS.index(lag)].set(edgecolor=INK, linewidth=2)
         left.bar_label(bars, [f"{gain:z.0f}" for gain in gains], padding=2, size=8.5)
         left.set_xticks(LAGS)
-        title = f"At lag {lag} it {'forecasts' if lag > 0 else 'peeks'}"
+        title = f"At lag {lag} it {'forecasts' if lag > 0 else 'sees the future'}"
         plots.finish(left, title=title, xlabel="lag (days)", ylabel="gain in log-likelihood")
         left.set_ylim(0, 1.35 * max(gains))
         kinds = [Patch(color=RED, label="not yet known"), Patch(color=BLUE, label="known")]
         left.legend(handles=kinds, loc="upper right", ncols=2, columnspacing=0.8, handlelength=1)
 
-        sizes = market_returns("S&P 500")[STORM].abs()
+        sizes = market_returns("S&P 500")[VOLATILE].abs()
         days = range(len(sizes))
         right.bar(days, sizes, color=GREY, alpha=0.5, label="size of the return")
-        right.plot(days, plain.volatility[STORM], "--", color=INK, linewidth=1.2, label="GJR")
+        right.plot(days, plain.volatility[VOLATILE], "--", color=INK, linewidth=1.2, label="GJR")
         colour = BLUE if lag > 0 else RED
-        right.plot(days, fit.volatility[STORM], "o-", color=colour, ms=3, label="GJR-X")
+        right.plot(days, fit.volatility[VOLATILE], "o-", color=colour, ms=3, label="GJR-X")
         right.set_xticks(days[::5], [f"{day.day} {day:%b}" for day in sizes.index[::5]])
-        title = "Volatility in the storm of February 2018"
+        title = "Volatility in February 2018"
         plots.finish(right, title=title, xlabel="trading day", ylabel="% a day", ylim=(0, 6))
 
     controls = {

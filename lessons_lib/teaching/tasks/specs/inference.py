@@ -1,5 +1,6 @@
 """The tasks of lessons 28 to 30."""
 
+import numpy as np
 from numpy.random import default_rng
 
 from lessons_lib.teaching.tasks.specs.spec import Spec, numbers
@@ -63,5 +64,66 @@ SPECS = {
             "Use the inverse of B.": ("np.linalg.inv(", "("),
         },
         calls=4,
+    ),
+    "seasonal_residuals": Spec(
+        [
+            (numbers(1, 10, 3, 20), np.array([1, 2, 1, 2])),
+            (numbers(4, 1, 7, 2, 9, 5), np.array([12, 0, 12, 0, 12, 5])),
+            (SHOCKS[:400], np.arange(400) % 12 + 1),
+        ],
+        {
+            "Subtract the mean of that season alone, and not of all the observations.": (
+                "np.mean(y[chosen])",
+                "np.mean(y)",
+            ),
+            "Those are the seasons' means. Subtract them from the observations.": (
+                "y[chosen] - ",
+                "",
+            ),
+            "Subtract the season's mean, and not its sum.": ("np.mean(", "np.sum("),
+        },
+        calls=1000,
+    ),
+    "garch_m_filter": Spec(
+        [
+            (numbers(3, 0, 1), 0.0, 0.5, 0.1, 0.2, 0.7, 2.0),
+            (SHOCKS, 0.03, 0.04, 0.02, 0.1, 0.88, 1.5),
+        ],
+        {
+            "The premium multiplies the variance, and not the volatility.": (
+                "premium * h[t]",
+                "premium * np.sqrt(h[t])",
+            ),
+            "The shock is the return less the whole mean m[t], with its premium.": (
+                "y[t] - m[t]",
+                "y[t] - mu",
+            ),
+            "Give garch_step the shock, and not the return.": ("y[t] - m[t]", "y[t]"),
+            "The mean also has the constant mu.": ("mu + premium", "premium"),
+            "Store the next day's variance in `variance`, or it never moves.": (
+                "variance = garch_step",
+                "_ = garch_step",
+            ),
+        },
+        calls=3,
+    ),
+    "gjr_x_variances": Spec(
+        [
+            (numbers(-2, 1, 0), numbers(1, 2, 4), 0.1, 0.1, 0.2, 0.5, 0.25, 1.0),
+            (SHOCKS, SLOPES[:, 0], 0.01, 0.02, 0.3, 0.6, 0.15, 0.5),
+        ],
+        {
+            "x is already shifted, so h[t] uses x[t].": ("xi * x[t]", "xi * x[t - 1]"),
+            "Add the regressor's term, xi * x[t].": (" + xi * x[t]", ""),
+            "h[t] is made on the evening before, so it uses the shock e[t - 1].": (
+                "e[t - 1]",
+                "e[t]",
+            ),
+            "The first variance is `first` itself, with nothing added.": (
+                "h[0] = first",
+                "h[0] = first + xi * x[0]",
+            ),
+        },
+        calls=1,
     ),
 }
