@@ -141,7 +141,7 @@ class Findings:
         if fit.half_life > fit.nobs:
             return f"{opening} The effect fades so slowly that these data cannot measure it."
         text = f"{opening} Half of the effect is gone after about {self._steps(fit.half_life)}"
-        text += "." if fit is self.best else ", by a second model, since ours cannot say."
+        text += "." if fit is self.best else ", by the best method that can measure this."
         if math.isfinite(high):
             return f"{text} The true time may be anything from {low:.0f} to {self._steps(high)}."
         return f"{text} That is a rough figure: the data cannot rule out a much longer time."
@@ -237,6 +237,14 @@ class Findings:
                 f"breaches. So it is safer to plan for a fall of {self._with_money(wider)}."
             )
         return f"{text} Take the limit as a rough guide only."
+
+    def trust_in_limit(self, test: pd.Series) -> str:
+        """Sum up in one sentence what the backtest means for a reader."""
+        if backtest_faults(test):
+            return "Trust them only roughly, because the limit for a fall failed its test."
+        if test["expected"] < ENOUGH_BREACHES:
+            return "Trust them only roughly, because the data are too few to test the limit."
+        return "The limit for a fall passed its test, so it is a fair guide in ordinary times."
 
     @property
     def _subject(self) -> str:

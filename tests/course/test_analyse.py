@@ -73,16 +73,27 @@ def test_the_report_stands_alone_and_a_users_text_stays_text(analysed):
 def test_seasons_are_taken_out_and_do_not_pass_for_arch(analysed):
     y, folder, page, _ = analysed
     assert ll.arch_lm(y - y.mean(), 2).pvalue < 0.001
-    assert page.text.index("The mean has seasons") < page.text.index("No ARCH effect is found")
+    assert page.text.index("differs by season") < page.text.index("No ARCH effect is found")
     assert "BIC chooses Constant" in page.text
     volatility = pd.read_csv(folder / "forecast.csv")["volatility"]
     assert volatility.tolist() == pytest.approx([0.06] * 3, rel=0.15)
 
 
+def test_a_pattern_by_weekday_is_named_with_its_size_and_raises_no_warning(tmp_path):
+    days = pd.bdate_range("2020-01-06", periods=200, name="date")
+    y = np.random.default_rng(0).normal(np.tile([-2, 0, 0, 0, 3], 40), 0.1)
+    pd.Series(y, days, name="x").to_csv(tmp_path / "x.csv")
+    options = ["--holds", "per-cent", "--models", "garch"]
+    assert cli.main(["analyse", str(tmp_path / "x.csv"), str(tmp_path / "out"), *options]) == 0
+    text = Page((tmp_path / "out" / "report.html").read_text(encoding="utf-8")).text
+    assert "(in %) differs by season, from -2 (Monday) to +3 (Friday)" in text
+    assert "Warning" not in text
+
+
 def test_the_report_opens_in_plain_words_and_explains_each_term_once(analysed):
     _, folder, page, _ = analysed
     opening = page.text.partition("How volatile is it?")[2].partition("The rest of this report")[0]
-    sizes = re.match(r"\s*It is ([\d.]+)% a month, or ([\d.]+)% a year", opening).groups()
+    sizes = re.search(r"Here it is ([\d.]+)% a month, or ([\d.]+)% a year", opening).groups()
     assert [*map(float, sizes)] == pytest.approx([0.06, 0.06 * 12**0.5], rel=0.15)
     assert not re.search(r"BIC|ARCH|EWMA|VaR|p-value|residual", opening)
     source = (folder / "report.html").read_text(encoding="utf-8")

@@ -128,4 +128,5 @@ def test_a_verdict_names_its_cause(known, changes, opening, cause):
     test = pd.Series({**PASS, **changes})
     text = findings(known[0]).backtest(pd.DataFrame({"VaR 0.01": [1.0]}), test)
     assert (text.startswith(opening), cause in text) == (True, True)
+    assert ("only roughly" in findings(known[0]).trust_in_limit(test)) == (opening != "Yes.")
     assert len(backtest_faults(test)) == (opening == "No.")

@@ -95,7 +95,7 @@ SPECS = {
         [(0.25, 1.0, 0.5, 2.0), (0.1, 1.2, -0.1, 0.6), (numbers(0.9, 0.5, 0.001), 1.3, 0.2, 0.5)],
         {
             "That is the excess. Add the threshold.": ("threshold + ", ""),
-            "q is already a share of the tail, so use it as it is.": ("q ** ", "(q / 0.1) ** "),
+            "q is already a fraction of the tail, so use it as it is.": ("q ** ", "(q / 0.1) ** "),
             "The power is minus the shape.": ("(-shape)", "shape"),
         },
         calls=3000,
