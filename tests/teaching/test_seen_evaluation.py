@@ -12,8 +12,10 @@ approx = pytest.approx
 
 
 def test_sample_length():
-    shown = explorer_that_shows("sample_length", "More than 40", "About 750", "about 30")
-    assert read(shown, "# of 100") > 40
+    shown = explorer_that_shows("sample_length", "More than 40", "about 750", "about 30")
+    assert read(shown, "# of 100") == 0
+    assert read(shown, "# of 100", months=79) > 40
+    assert read(shown, "# of 100", months=300) > 10
     assert read(shown, "# of 100", months=150) == approx(30, abs=5)
     assert read(shown, "# of 100", months=79, spread=1.1) == approx(30, abs=5)
     assert read(shown, "# of 100", months=750, spread=0.7) <= 5

@@ -56,7 +56,7 @@ def sample_length() -> Explorer:
     Examples
     --------
     >>> sample_length().values
-    {'months': 79, 'phi': 0.95, 'spread': 0.7}
+    {'months': 1500, 'phi': 0.95, 'spread': 0.7}
     """
 
     def paint(figure: Figure, months: int, phi: float, spread: float) -> None:
@@ -72,7 +72,7 @@ def sample_length() -> Explorer:
         plots.mark(right, "the truth", x=phi)
 
     controls = {
-        "months": notches("months", [40, 79, 150, 300, 750, 1500], 79),
+        "months": notches("months", [40, 79, 150, 300, 750, 1500], 1500),
         "phi": notches("true φ", [0.6, 0.8, 0.9, 0.95, 0.98], 0.95),
         "spread": notches("s.d. of log variance", [0.35, 0.7, 1.1, 1.6], 0.7),
     }

@@ -22,6 +22,61 @@ def mean_plus_last(theta: float, known: Floats) -> float:
 
 
 SPECS = {
+    "point_scores": Spec(
+        [(numbers(10, 20), numbers(11, 16)), (5 + LOSSES[:40], 5 + LOSSES[40:80])],
+        {
+            "The MSPE is the mean of the squares, and not the square of the mean.": (
+                "np.mean(d**2)",
+                "np.mean(d) ** 2",
+            ),
+            "Take np.abs of the errors, or those of opposite sign cancel.": ("np.abs(d)", "d"),
+            "The MAPE is in per cent, so multiply by 100.": ("100 * ", ""),
+            "Divide each error by the actual value, and not by the forecast.": (
+                "/ actual",
+                "/ forecast",
+            ),
+        },
+        calls=5,
+    ),
+    "level_filter": Spec(
+        [
+            (numbers(4, 2), 2.0, 0.5, 0.75, 1.0),
+            (numbers(1, 3, 2, 5), -1.0, 0.9, 2.0, 0.5),
+            (SERIES[:79], 0.8, 0.99, 10.0, 4.9),
+        ],
+        {
+            "The constant c is (1 - phi) times the level.": ("(1 - phi) * level", "level"),
+            "Start from the state's unconditional variance, sigma2 / (1 - phi**2).": (
+                "sigma2 / (1 - phi**2)",
+                "sigma2",
+            ),
+            "Use the predicted table, which comes first. The filtered one has seen its month.": (
+                "predicted, _ =",
+                "_, predicted =",
+            ),
+            "The error's variance F is the state's variance plus R.": (" + R", ""),
+        },
+        calls=10_000,
+    ),
+    "rebuild_series": Spec(
+        [
+            (4.0, numbers(0, 1, -1), 2.0, 0.5, 0.75, 1.0),
+            (0.8, SERIES[:79], 0.9, 0.99, 10.0, 4.9),
+        ],
+        {
+            "The new observation is the prediction x plus the error.": ("x + error", "error"),
+            "Multiply z by the standard deviation, which is the square root of P + R.": (
+                "np.sqrt(P + R)",
+                "(P + R)",
+            ),
+            "The error's variance is P + R, and not P alone.": ("np.sqrt(P + R)", "np.sqrt(P)"),
+            "Store the results of update in x and P, so that the filter learns from the month.": (
+                "x, P = update(x,",
+                "_ = update(x,",
+            ),
+        },
+        calls=60,
+    ),
     "rolling_forecasts": Spec(
         [
             (numbers(1, 3, 8, 4, 6), np.mean, mean_plus_last, 2, 2, 2),
