@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from teaching.seen import curve, explorer_that_shows, read
+from teaching.seen import bars, curve, explorer_that_shows, read
 
 pytestmark = pytest.mark.filterwarnings("error")
 approx = pytest.approx
@@ -29,6 +29,10 @@ def test_correlation_path():
 
 
 def test_block_length():
-    shown = explorer_that_shows("block_length", "On this series it is", "64, and only just")
+    shown = explorer_that_shows(
+        "block_length", "On this series it is", "half way", "64, and only just"
+    )
+    assert np.count_nonzero(bars(shown, 0)) == 5  # the first picture stops at blocks of 16
     assert read(shown, "# of", block=512) == 0
+    assert 0.4 < np.abs(curve(shown, 1, 0)).max() / 308 < 0.7
     assert read(shown, "# of", unit="decimals", block=64) == 0 < read(shown, "# of", block=128)

@@ -46,6 +46,8 @@ def _nanoseconds(block: int) -> float:
 def block_length() -> Explorer:
     """Show what one logarithm for each block of days saves, and when the product overflows.
 
+    The times of longer blocks than the chosen one are left out, so that they can be predicted.
+
     Examples
     --------
     >>> block_length().set(block=128, unit="decimals").figure.axes[1].get_title("left")
@@ -54,7 +56,7 @@ def block_length() -> Explorer:
 
     def paint(figure: Figure, block: int, unit: str) -> None:
         left, right = layout(figure, "ab")
-        times = [_nanoseconds(length) for length in BLOCKS]
+        times = [_nanoseconds(length) if length <= block else 0.0 for length in BLOCKS]
         left.bar(list(map(str, BLOCKS)), times, color=[RED if b == block else SKY for b in BLOCKS])
         title = f"The logarithms go {times[0] / _nanoseconds(block):.1f} times as fast"
         plots.finish(left, title=title, xlabel="days in a block", ylabel="nanoseconds a day")

@@ -20,6 +20,9 @@ def log_positive(point: Floats) -> float:
 MOVES, UNIFORMS = default_rng(0).standard_normal((60, 2)), default_rng(1).random(60)
 THREE_DAYS = numbers(1, 2, -2, 1, 0.5, 3).reshape(3, 2)
 PAIRS = clustered(1000, 34).reshape(500, 2)
+GARCH, RETURNS = (0.02, 0.1, 0.88), clustered(500, 35)
+BY_HAND = (numbers(2, -1, 3), 0.5, 0.25, 0.5)
+EXACT = 1e-12  # lesson 35 compares its versions to nine digits
 
 SPECS: dict[str, Spec] = {
     "metropolis": Spec(
@@ -141,5 +144,66 @@ SPECS: dict[str, Spec] = {
             "The error is z2 less rho times z1.": ("z2 - rho * z1", "z1 - rho * z2"),
         },
         calls=3000,
+    ),
+    "plain_loglik": Spec(
+        [BY_HAND, (RETURNS, *GARCH)],
+        {
+            "Each day adds the logarithm of its variance too.": ("math.log(h) + ", ""),
+            "Divide the squared return by the variance.": ("e * e / h", "e * e"),
+            "Add each day's terms to the total so far, with +=.": ("total +=", "total ="),
+            "Add the day's terms first, and only then update h.": (
+                "total += math.log(h) + e * e / h\n        h = omega + alpha * e * e + beta * h",
+                "h = omega + alpha * e * e + beta * h\n        total += math.log(h) + e * e / h",
+            ),
+        },
+        calls=3000,
+        tolerance=EXACT,
+    ),
+    "blocked_loglik": Spec(
+        [
+            (*BY_HAND, 2),
+            (numbers(2, -1, 3), 1e200, 0.25, 0.5, 3),  # only a real product overflows
+            (RETURNS, *GARCH, 32),
+        ],
+        {
+            "Take one logarithm for each block, and not for each day. This product overflows.": (
+                "product *= h",
+                "total += math.log(h)",
+            ),
+            "Start the product again from 1 in each block.": (
+                "product = 1.0",
+                "product = product if first else 1.0",
+            ),
+            "Take the logarithm once, after the inner loop has ended.": (
+                "total += math.log(product)",
+                "    total += math.log(product)",
+            ),
+            "The variance goes on from one block to the next. Do not start it again.": (
+                "product = 1.0",
+                "product = h = 1.0",
+            ),
+        },
+        tolerance=EXACT,
+    ),
+    "loglik_and_gradient": Spec(
+        [BY_HAND, (RETURNS, *GARCH)],
+        {
+            "g has the factor 1 / (2 h).": ("0.5 * (e * e / h - 1)", "(e * e / h - 1)"),
+            "Add each day's terms to the gradient so far, with +=.": ("] +=", "] ="),
+            "Each derivative carries on beta times its own last value.": (
+                "+ beta * h_",
+                "+ 0 * h_",
+            ),
+            "By the product rule, the derivative of beta * h begins with h itself.": (
+                "h + beta * h_beta",
+                "beta * h_beta",
+            ),
+            "Add today's terms to the gradient before you move the derivatives on.": (
+                "h_omega\n        gradient[1] += g * h_alpha\n        gradient[2] += g * h_beta",
+                "(1 + beta * h_omega); gradient[1] += g * (e * e + beta * h_alpha); "
+                "gradient[2] += g * (h + beta * h_beta)",
+            ),
+        },
+        tolerance=100 * EXACT,
     ),
 }
