@@ -50,7 +50,8 @@ def test_skew_and_tails():
     def long(**values):
         return read(shown, "# long", **values)
 
-    assert read(shown, "# long, # short") == [2.73, 2.27]
+    assert read(shown, "# long, # short") == [2.51, 2.51]  # the opening picture has no skew
+    assert read(shown, "# long, # short", skew=-0.15) == [2.73, 2.27]
     assert long(level=0.001) == approx(4.3, abs=0.05)
     assert long(skew=0, level=0.01) == 2.51
     assert [long(nu=nu, level=0.05) for nu in (8, 3)] == [1.61, 1.36]

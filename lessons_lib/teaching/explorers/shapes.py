@@ -38,7 +38,9 @@ def skew_and_tails() -> Explorer:
             left.fill_between(z, density, where=z / edge > 1, color=colour, alpha=0.5)
             left.plot([edge, edge], [0, 0.15], color=colour, linewidth=1.2)
         title = "Mean 0 and variance 1, always"
-        plots.finish(left, title=title, xlabel="draw z", ylabel="density", ylim=(0, 0.9))
+        plots.finish(
+            left, title=title, xlabel="standardised shock z", ylabel="density", ylim=(0, 0.9)
+        )
 
         places = range(len(LEVELS))
         right.plot(places, long, "o-", color=RED, ms=3, label="long: the left tail")
@@ -51,7 +53,7 @@ def skew_and_tails() -> Explorer:
 
     controls = {
         "nu": notches("tails ν", [3, 4, 5, 6, 8, 12, 20, 50, 200], 8),
-        "skew": slider("skew λ", -0.6, 0.6, 0.05, -0.15),
+        "skew": slider("skew λ", -0.6, 0.6, 0.05, 0.0),
         "level": notches("level p", LEVELS, 0.01),
     }
     return Explorer("skew and tails against the density and the VaR", paint, controls)

@@ -126,4 +126,57 @@ SPECS = {
         },
         calls=1,
     ),
+    "ged_density": Spec(
+        [(0.0, 2.0), (1.0, 1.0), (numbers(-2, -0.5, 0, 1), 1.0), (SHOCKS, 1.4)],
+        {
+            "(30.2) gives the square of c. Take its square root.": ("np.sqrt(", "("),
+            "Take the absolute value of z / c before you raise it to the power.": (
+                "np.abs(z / c)",
+                "(z / c)",
+            ),
+            "Divide z by the scale c inside the power.": ("np.abs(z / c)", "np.abs(z)"),
+            "The exponent has a minus sign.": ("-exponent", "exponent"),
+            "The first factor has a 2 in its denominator, for the two halves.": ("2 * c", "c"),
+        },
+    ),
+    "skewed_t_density": Spec(
+        [(0.0, 5.0, 0.0), (numbers(-2, 0, 0.2, 1), 8.0, -0.5), (SHOCKS, 4.5, 0.3)],
+        {
+            "Multiply the density by b, or its area is not 1.": ("b * g(", "g("),
+            "The sign in the stretch is that of b * z + a, and not that of z.": (
+                "np.sign(w)",
+                "np.sign(z)",
+            ),
+            "The right half is stretched by 1 + skew, and the left by 1 - skew.": (
+                "1 + skew * np",
+                "1 - skew * np",
+            ),
+            "To stretch a curve, divide its argument by the stretch.": (
+                "w / stretch",
+                "w * stretch",
+            ),
+            "b is a standard deviation, so take the square root.": ("np.sqrt(", "("),
+            "The variance is the mean square less a**2.": (" - a**2", ""),
+            "Go back from z to w, which is b * z + a.": ("b * z + a", "(z - a) / b"),
+        },
+        calls=600,
+    ),
+    "aparch_step": Spec(
+        [
+            (-2.0, 4.0, 0.1, 0.1, 0.5, 0.8, 1.0),
+            (2.0, 4.0, 0.1, 0.1, 0.5, 0.8, 2.0),
+            (-1.3, 0.7, 0.02, 0.09, 0.8, 0.9, 1.3),
+        ],
+        {
+            "That is the volatility to the power delta. Raise it to 2 / delta.": (
+                "powered ** (2 / delta)",
+                "powered",
+            ),
+            "That is the volatility. Return the variance.": ("(2 / delta)", "(1 / delta)"),
+            "h is a variance, so its power is delta / 2.": ("(delta / 2)", "delta"),
+            "A fall counts for more than a rise, so subtract gamma * e.": ("- gamma", "+ gamma"),
+            "Raise the whole bracket to the power delta.": ("e) ** delta", "e)"),
+        },
+        calls=6000,
+    ),
 }
