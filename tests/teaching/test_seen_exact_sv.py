@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from teaching.seen import curve, explorer_that_shows, read
 
+from lessons_lib import SV
+from lessons_lib.teaching.explorers.common import market_returns
 from lessons_lib.teaching.explorers.steps import particles
+from lessons_lib.teaching.tasks.originals import course_version
 
 pytestmark = pytest.mark.filterwarnings("error")
 approx = pytest.approx
@@ -23,20 +26,36 @@ def test_particle_steps():
 
 
 def test_filter_error():
-    shown = explorer_that_shows("filter_error", "In jumps", "first two sets", "one doubling")
-    errors = [read(shown, "off by #", seed=seed) for seed in range(12)]
+    shown = explorer_that_shows("filter_error", "In jumps", "first two sets", "Too high")
+    assert read(shown, "off by #") == 0  # the opening picture answers no question
+    errors = [read(shown, "off by #", method="particles", seed=seed) for seed in range(12)]
     assert min(errors[:2]) > 0
     assert -min(errors) > max(errors)
     assert abs(np.diff(curve(shown, 1, 0))).max() > 20 * np.median(abs(np.diff(curve(shown, 1, 0))))
-    coarse, fine = (read(shown, "off by #", method="grid", phi=0.99, count=n) for n in (32, 64))
-    assert abs(coarse) > 100 * abs(fine)
-    assert abs(read(shown, "off by #", phi=0.9)) < 1e-4 < 1 < abs(read(shown, "by #", phi=0.999))
+    assert read(shown, "off by #", method="grid", count=64, phi=0.995) > 1
+    assert read(shown, "off by #", phi=0.999) > 100
+    assert np.mean(np.diff(curve(shown, 1, 0)) > 0) > 0.95
+    _, _, moves = course_version("sv_grid")(-0.2, 0.999, np.sqrt(1 - 0.999**2), 64)
+    assert moves.sum(axis=1).max() > 1.5
+
+
+def test_four_times_the_particles_halve_the_error():
+    explorer_that_shows("filter_error", "About four times as many")
+    y, params = market_returns("S&P 500").loc["2018"], {"level": -0.2, "phi": 0.98, "sigma": 0.2}
+    few, many = (
+        np.std([SV().particle_filter(params, y, count, seed).loglik for seed in range(60)])
+        for count in (128, 512)
+    )
+    assert few / many == approx(2, abs=0.5)
 
 
 def test_leverage_response():
-    shown = explorer_that_shows("leverage_response", "EGARCH's does not change", "Far fewer")
+    quotations = "EGARCH's does not change", "About ten times", "3 to 31", "31 to 38"
+    shown = explorer_that_shows("leverage_response", *quotations)
     low, exploding = read(shown, r"× #.*\| # of")
     egarch = curve(shown, 0, "EGARCH")
-    assert read(shown, "× #", today=4) > low + 0.4
+    assert read(shown, "× #", today=4) == approx(low**4, abs=0.02)
     assert curve(shown, 0, "EGARCH") == approx(egarch)
-    assert read(shown, "# of 100", delta=-0.07, today=1) < exploding / 10
+    assert (exploding, read(shown, "# of 100", delta=-0.14, today=1)) == (3, 31)
+    assert read(shown, "# of 100", today=4) == 38
+    assert curve(shown, 1, 0)[252] < 38 / 2

@@ -72,7 +72,7 @@ def leverage_response() -> Explorer:
     Examples
     --------
     >>> leverage_response().values
-    {'delta': -0.14, 'today': 1.0}
+    {'delta': -0.07, 'today': 1.0}
     """
 
     def paint(figure: Figure, delta: float, today: float) -> None:
@@ -82,8 +82,10 @@ def leverage_response() -> Explorer:
             "EGARCH": np.exp((0.13 * (np.abs(z) - math.sqrt(2 / math.pi)) - 0.15 * z) / 2),
         }
         left, right = layout(figure, "ab")
-        title = f"A fall of 2 volatilities: × {math.exp(-delta * today):.2f}"
-        plots.lines(pd.DataFrame(factors, z), left, title=title, xlabel="today's draw z")
+        title = f"ASV at z = −2: × {math.exp(-delta * today):.2f}"
+        plots.lines(
+            pd.DataFrame(factors, z), left, title=title, xlabel="today's standardised shock z"
+        )
         left.set(ylabel="factor on tomorrow's volatility", ylim=(0, 3))
         point = np.array([-0.3, 0.985, 0.11, delta, np.inf])
         first = np.full(100, math.log(today**2))
@@ -91,10 +93,10 @@ def leverage_response() -> Explorer:
         lost = pd.Series(100 * np.isnan(h).mean(axis=0), np.arange(5040) / 252)
         title = f"{lost.iloc[-1]:.0f} of 100 paths explode"
         plots.lines(lost, right, title=title, xlabel="simulated years", ylim=(-2, 102))
-        right.set_ylabel("paths lost (%)")
+        right.set_ylabel("exploded paths (%)")
 
     controls = {
-        "delta": slider("leverage δ", -0.24, 0.0, 0.01, -0.14),
+        "delta": slider("leverage δ", -0.24, 0.0, 0.01, -0.07),
         "today": slider("today's volatility", 0.5, 5.0, 0.5, 1.0),
     }
     return Explorer("leverage against the response to a fall", paint, controls)

@@ -115,7 +115,7 @@ def filter_error() -> Explorer:
     Examples
     --------
     >>> filter_error().values
-    {'method': 'particles', 'count': 128, 'phi': 0.98, 'seed': 0}
+    {'method': 'grid', 'count': 128, 'phi': 0.98, 'seed': 0}
     """
     y = market_returns("S&P 500").loc["2018"]
     e = (y - y.mean()).to_numpy()
@@ -139,7 +139,7 @@ def filter_error() -> Explorer:
         bottom.set_ylabel("error so far")
 
     controls = {
-        "method": menu("method", ["particles", "grid"]),
+        "method": menu("method", ["grid", "particles"]),
         "count": notches("nodes or particles", [16, 32, 64, 128, 256, 512, 1024, 2048], 128),
         "phi": notches("φ", [0.9, 0.95, 0.98, 0.99, 0.995, 0.999], 0.98),
         "seed": slider("other particles", 0, 20, 1, 0),

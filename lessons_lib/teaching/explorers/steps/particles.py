@@ -107,7 +107,7 @@ def particle_steps() -> StepThrough:
         return Caption(f"{date.day} {date:%B %Y}", words, PHASES, phase)
 
     frames, controls = 1 + 3 * len(week.e), {"seed": slider("other particles", 0, 20, 1, 0)}
-    return StepThrough("a particle filter, step by step", paint, frames, 10, controls, height=3.85)
+    return StepThrough("a particle filter, step by step", paint, frames, 1, controls, height=3.85)
 
 
 def _likelihood(shock: float, x: Floats) -> Floats:
@@ -128,7 +128,7 @@ def _words(week: Week, day: Day, t: int, phase: str) -> str:
         )
         return (
             f"A particle's weight is the likelihood that it gives to the day's shock of "
-            f"{number(week.e.iloc[t])}%: the heaviest gets {day.weights.max():.0%} of all the "
+            f"{number(week.e.iloc[t])}%: the best gets {day.weights.max():.0%} of all the "
             f"weight, and the effective number is {day.effective:.1f}. The cloud puts the "
             f"volatility at {ours:.2f}%, and the exact posterior at {exact:.2f}%."
         )
@@ -136,15 +136,15 @@ def _words(week: Week, day: Day, t: int, phase: str) -> str:
         copies = np.bincount(day.parents, minlength=COUNT)
         return (
             f"We resample: {COUNT} draws from the old cloud, in proportion to the weights, leave "
-            f"{np.sum(copies == 0)} particles with no copy (×) and the luckiest with "
+            f"{np.sum(copies == 0)} particles with no copy (×) and the most copied with "
             f"{copies.max()}. Copies stand above one another, and all weights are equal again."
         )
     _, phi, sigma = week.params
     return (
         f"Each particle moves by the model: {1 - phi:.0%} of the way to the long-run level, plus "
-        f"its own random kick with σ~=~{sigma:.2f}. The copies part, and the cloud, whose standard "
-        f"deviation goes from {day.cloud[day.parents].std():.2f} to {day.moved.std():.2f}, is now "
-        "the prior for the next day."
+        f"its own random step with σ~=~{sigma:.2f}. The copies separate, and the cloud, whose "
+        f"standard deviation goes from {day.cloud[day.parents].std():.2f} to "
+        f"{day.moved.std():.2f}, is now the prior for the next day."
     )
 
 
@@ -173,7 +173,7 @@ def _cloud(ax: Axes, day: Day, phase: str) -> None:
     if phase == "weight":
         areas, title = np.maximum(DOT * COUNT * day.weights, 3), "A dot's area is its weight"
     elif phase == "resample":
-        x, title = drawn, "The heavy are copied, and the light die out"
+        x, title = drawn, "Particles with large weights are copied"
         dead = np.setdiff1d(np.arange(COUNT), day.parents)
         ax.plot(day.cloud[dead], rows[dead], "x", color=GREY, markersize=4)
     elif phase == "move":
