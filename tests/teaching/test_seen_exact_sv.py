@@ -27,8 +27,8 @@ def test_particle_steps():
 
 def test_filter_error():
     shown = explorer_that_shows("filter_error", "In jumps", "first two sets", "Too high")
-    assert read(shown, "off by #") == 0  # the opening picture answers no question
-    errors = [read(shown, "off by #", method="particles", seed=seed) for seed in range(12)]
+    assert abs(np.diff(curve(shown, 1, 0))).max() < 0.2  # the opening picture shows no jump
+    errors = [read(shown, "off by #", days=251, seed=seed) for seed in range(12)]
     assert min(errors[:2]) > 0
     assert -min(errors) > max(errors)
     assert abs(np.diff(curve(shown, 1, 0))).max() > 20 * np.median(abs(np.diff(curve(shown, 1, 0))))

@@ -115,12 +115,12 @@ def filter_error() -> Explorer:
     Examples
     --------
     >>> filter_error().values
-    {'method': 'grid', 'count': 128, 'phi': 0.98, 'seed': 0}
+    {'days': 15, 'method': 'particles', 'count': 128, 'phi': 0.98, 'seed': 0}
     """
     y = market_returns("S&P 500").loc["2018"]
     e = (y - y.mean()).to_numpy()
 
-    def paint(figure: Figure, method: str, count: int, phi: float, seed: int) -> None:
+    def paint(figure: Figure, days: int, method: str, count: int, phi: float, seed: int) -> None:
         sigma = math.sqrt(1 - phi**2)  # so that the log variance always has standard deviation 1
         point = np.array([-0.2, phi, sigma, 0.0, np.inf])
         if method == "grid":
@@ -130,16 +130,17 @@ def filter_error() -> Explorer:
             params = {"level": -0.2, "phi": phi, "sigma": sigma}
             terms = SV().particle_filter(params, y, count, seed).loglik_terms.to_numpy()
             what = f"{count} particles"
-        error = pd.Series(np.cumsum(terms - grid_filter(point, e).terms), y.index)
+        error = pd.Series(np.cumsum(terms - grid_filter(point, e).terms), y.index).iloc[:days]
         top, bottom = layout(figure, "a;b", sharex=True, height_ratios=[2, 4])
         plots.lines(y, top, title="The S&P 500 in 2018", ylabel="return (%)")
         title = f"{what}: the log-likelihood is off by {round(error.iloc[-1], 6) + 0.0:.6f}"
         reach = max(1.0, 1.1 * float(error.abs().max()))
         plots.lines(error, bottom, title=title, xlabel="date", ylim=(-reach, reach))
-        bottom.set_ylabel("error so far")
+        bottom.set(ylabel="error so far", xlim=(y.index[0], y.index[-1]))
 
     controls = {
-        "method": menu("method", ["grid", "particles"]),
+        "days": notches("days filtered", [15, 60, 125, len(y)], 15),
+        "method": menu("method", ["particles", "grid"]),
         "count": notches("nodes or particles", [16, 32, 64, 128, 256, 512, 1024, 2048], 128),
         "phi": notches("φ", [0.9, 0.95, 0.98, 0.99, 0.995, 0.999], 0.98),
         "seed": slider("other particles", 0, 20, 1, 0),
