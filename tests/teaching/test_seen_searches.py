@@ -33,4 +33,6 @@ def test_fuzzy_blend():
     assert weight[middle + 2 :] == approx(0, abs=1e-6)
     assert curve(shown, 0, 0, centre1=1.5) == approx(0.5)
     assert np.ptp(read(shown, "-3%: #. .*3%: #")) == 0
-    assert curve(shown, 0, 0, centre1=-1.5, spread1=3, spread2=1)[-1] > 0.99
+    blend = curve(shown, 1, "blend")
+    assert curve(shown, 1, "blend", centre1=0, centre2=0) == approx(blend)
+    assert curve(shown, 0, 0, centre1=-1.5, centre2=1.5, spread1=3, spread2=1)[-1] > 0.99

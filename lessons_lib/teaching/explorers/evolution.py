@@ -130,7 +130,7 @@ def fuzzy_blend() -> Explorer:
     Examples
     --------
     >>> fuzzy_blend().set(centre1=0.0).values["spread1"]
-    1.5
+    4.0
     """
     model, returns = FuzzyGARCH(rules=2, lags=1), np.linspace(-6, 6, 241)
 
@@ -174,8 +174,8 @@ def fuzzy_blend() -> Explorer:
 
     controls = {
         "centre1": slider("nervous: centre", -4.0, 4.0, 0.5, -1.5),
-        "spread1": slider("nervous: spread", 0.1, 4.0, 0.1, 1.5),
+        "spread1": slider("nervous: spread", 0.1, 4.0, 0.1, 4.0),
         "centre2": slider("placid: centre", -4.0, 4.0, 0.5, 1.5),
-        "spread2": slider("placid: spread", 0.1, 4.0, 0.1, 1.5),
+        "spread2": slider("placid: spread", 0.1, 4.0, 0.1, 4.0),
     }
     return Explorer("centres and spreads against the blended response", paint, controls)

@@ -5,13 +5,17 @@ from numpy.random import default_rng
 
 from lessons_lib.data.arrays import Floats
 from lessons_lib.teaching.tasks.specs.genetic import near_the_middle
-from lessons_lib.teaching.tasks.specs.spec import Spec, numbers
+from lessons_lib.teaching.tasks.specs.spec import Spec, clustered, numbers
 
 
 def two_peaks(genes: Floats) -> float:
     """Give a broad peak, and a higher one that is narrow."""
     return max(near_the_middle(genes), 0.1 - 9 * float(np.sum((genes - 0.9) ** 2)))
 
+
+TWO_RULES = (numbers(0.5, 0.1), numbers(0.2, 0.1), numbers(0.5, 0.8))
+THREE_RULES = (numbers(0.3, 0.02, 0.1), numbers(0.15, 0.03, 0.1), numbers(0.8, 0.95, 0.6))
+RETURNS = clustered(200, 1)
 
 SPECS = {
     "paired_difference": Spec(
@@ -79,5 +83,58 @@ SPECS = {
         },
         calls=12_000,
         hidden=[(two_peaks, 2, 10, 6, 5, default_rng(seed)) for seed in (20, 21)],
+    ),
+    "fuzzy_membership": Spec(
+        [(-1.0, -2.0, 0.5), (3.0, 3.0, 2.0), (np.linspace(-6, 6, 25), 1.0, 2.5)],
+        {
+            "The factor one half is missing.": ("-0.5 * ", "-"),
+            "The exponent is negative, so that the membership falls with the distance.": (
+                "-0.5",
+                "0.5",
+            ),
+            "Measure the distance from the centre, y - centre.": ("y - centre", "y + centre"),
+            "The spread is inside the square too.": ("/ spread", "/ np.sqrt(spread)"),
+            "It is not a density. Its height at the centre is 1.": (
+                "z**2)",
+                "z**2) / (spread * np.sqrt(2 * np.pi))",
+            ),
+        },
+    ),
+    "fuzzy_variances": Spec(
+        [
+            (numbers(1, -1), numbers(1, 0, 0.25, 0.75).reshape(2, 2), *TWO_RULES),
+            (RETURNS, default_rng(2).dirichlet(np.ones(3), 200), *THREE_RULES),
+        ],
+        {
+            "Add each rule's part to h. Yours keeps only the last rule.": ("h = h + ", "h = "),
+            "Multiply each rule's variance by its weight.": ("g[:, rule] * own", "own"),
+            "The weights change from day to day. Use the whole column, g[:, rule].": (
+                "g[:, rule]",
+                "np.mean(g[:, rule])",
+            ),
+            "Start from np.mean(y**2). The model's mean is zero, so do not subtract one.": (
+                "before = np.mean(y**2)",
+                "before = np.var(y)",
+            ),
+        },
+    ),
+    "loglik_lead": Spec(
+        [
+            (numbers(0, 2, -1), numbers(1, 4, 1), numbers(2, 2, 2)),
+            (RETURNS, np.exp(1.4 * np.sin(np.arange(200) / 5)), np.full(200, 1.5)),
+        ],
+        {
+            "The lead is positive if h is better: subtract the rival's log density.": (
+                "log_density(y, h) - log_density(y, rival)",
+                "log_density(y, rival) - log_density(y, h)",
+            ),
+            "The lead is the sum of the differences, and not their mean.": ("np.sum", "np.mean"),
+            "For the error of a sum, multiply by the square root of n.": (
+                "* np.sqrt",
+                "/ np.sqrt",
+            ),
+            "Use the sample standard deviation, with ddof=1.": (", ddof=1", ""),
+        },
+        calls=500,
     ),
 }
