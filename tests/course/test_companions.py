@@ -129,7 +129,9 @@ def test_whatever_companions_are_there_are_taken_but_no_scratch_work(shelf, tmp_
     assert [path.name for path in lesson_files()] == names[:1]
     pages = course_pages()
     assert [name for name in pages if name.endswith(".ipynb")] == names
-    assert ":caption: Revision\n:maxdepth: 1\n:hidden:\n\nwords\nmock_exam_9\n```" in pages["index.md"]
+    assert (
+        ":caption: Revision\n:maxdepth: 1\n:hidden:\n\nwords\nmock_exam_9\n```" in pages["index.md"]
+    )
 
 
 def test_an_older_copy_gains_the_companions_and_keeps_its_work(shelf, tmp_path):

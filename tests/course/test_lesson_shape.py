@@ -68,8 +68,8 @@ def test_a_core_lesson_needs_no_lesson_outside_the_core_and_leads_to_the_next(pa
 
 # Our own metaphors, for which the field has words.
 NOT_THE_FIELDS = (
-    r"(?<!Further )\breadings?\b(?!\.md)|\b(?:normal|t|standardised) draws?\b|usual variance|\bfees?\b"
-    r"|nudg|\bpromise|\bstorm"
+    r"(?<!Further )\breadings?\b(?!\.md)|\b(?:normal|t|standardised) draws?\b"
+    r"|usual variance|\bfees?\b|nudg|\bpromise|\bstorm"
 )
 
 
