@@ -38,7 +38,9 @@ def progress_report(folder: Path) -> str:
     # The later lessons are optional, so they are listed only once they are begun.
     tasks = [task for task in tasks if task in core or task.lesson in begun]
 
-    lines = [f"You have built {len(core) - len(missing)} of the core's {len(core)} functions.", ""]
+    later = sum(session.is_own[task.name] for task in tasks if task not in core)
+    headline = f"You have built {len(core) - len(missing)} of the core's {len(core)} functions"
+    lines = [f"{headline}, and {later} from the later lessons." if later else f"{headline}.", ""]
     for lesson, group in groupby(tasks, key=lambda task: task.lesson):
         names = [task.name for task in group]
         to_do = [name for name in names if not session.is_own[name]]

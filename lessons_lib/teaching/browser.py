@@ -21,7 +21,7 @@ STYLE = f"""
   display: block; font-weight: bold; padding: 0.5em 0;
 }}
 .{MARK}.jupyter-widgets-disconnected {{ display: none !important; }}
-.{MARK} .widget-play .jupyter-button {{ width: 72px; }}
+.{MARK} .widget-play .jupyter-button {{ width: 84px; }}
 .{MARK} .widget-play i::after {{ font: 13px sans-serif; margin-left: 0.5em; }}
 .{MARK} .widget-play .fa-play::after {{ content: "play"; }}
 .{MARK} .widget-play .fa-pause::after {{ content: "pause"; }}

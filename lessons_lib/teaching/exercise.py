@@ -89,7 +89,8 @@ class Check:
             except Exception as error:
                 return Verdict(False, f"Not yet. {where} it raises {describe_error(error)}")
             if result is None:
-                return Verdict(False, f"Not yet. {where} it returns nothing. Is `return` missing?")
+                doubt = "Is `return` missing? Or is the variable that it returns still None?"
+                return Verdict(False, f"Not yet. {where} it returns nothing. {doubt}")
             try:
                 numbers = sorted(result) if isinstance(result, set) else result
                 results.append((where, np.asarray(numbers, dtype=float)))

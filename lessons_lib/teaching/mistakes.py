@@ -41,6 +41,9 @@ ERRORS = {
     "An array is empty. Did you add two arrays with +, where np.append would join them?": (
         r"empty sequence|iterable argument is empty|zero-size array"
     ),
+    "An `if` cannot test a whole array. To choose for each entry, use np.where(test, a, b).": (
+        r"truth value of an array"
+    ),
     "A position lies beyond the end. Look at the range of the loop.": (
         r"out of bounds|index out of range"
     ),

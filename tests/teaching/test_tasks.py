@@ -76,6 +76,7 @@ def test_no_answer_makes_a_check_raise(tmp_path, name):
         ("one_point", "np.concatenate([mother[:cut], father[cut:]])", "mother[:cut] + father[cut:]",
          "np.concatenate joins"),
         ("largest_root", "np.append(1, -phis)", "[1] + (-phis)", "np.append would join"),
+        ("skewed_t_density", "np.sign(w)", "(-1 if w < 0 else 1)", "np.where"),
         ("tail_loss", "q ** (-shape)", "math.pow(q, -shape)", "take only one"),
         ("mutate", "return child", "return 1.0 * child", "whole numbers"),
         ("two_children", "population[roulette(fitness, spin1)]", "roulette(fitness, spin1)",
@@ -219,7 +220,16 @@ def test_progress_counts_what_passes_and_names_the_next_task(tmp_path):
     assert "04_garch #.. 1 of 3 to do: garch_variances, simulate_garch" in lines
     assert lines[-1] == "Next: log_returns, in 01_returns.ipynb."
     check(tmp_path, all_tasks()["tail_loss"].source)
-    assert "36_a_risk_desk #..... 1 of 6" in " ".join(progress_report(tmp_path).split())
+    report = " ".join(progress_report(tmp_path).split())
+    assert "36_a_risk_desk #..... 1 of 6" in report
+    assert "functions, and 1 from the later lessons." in report
+
+
+def test_a_saved_function_names_the_skipped_task_that_it_needs(tmp_path):
+    source = all_tasks()["garch_variances"].source
+    assert check(tmp_path, source)[1].endswith("also needs your garch_step (lesson 04).")
+    check(tmp_path, RIGHT)
+    assert "also needs" not in check(tmp_path, source)[1]
 
 
 BENCHMARK = """

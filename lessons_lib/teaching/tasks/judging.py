@@ -181,5 +181,6 @@ def _too_slow(attempt: Function, case: tuple[Any, ...], ours: float, calls: int)
             return None
     return (
         f"it is too slow. The lessons call it about {calls:,} times, which would take "
-        f"{calls * seconds:,.0f} s. Does a loop compute the same thing again and again?"
+        f"{calls * seconds:,.0f} s. Does a loop compute the same thing again and again? "
+        "Or could NumPy do a loop's work on a whole array?"
     )

@@ -79,6 +79,8 @@ class Session:
             self.names[name], self.is_own[name] = function, True
             saved = f" {save_function(self.path, all_tasks()[name], source)}" if self.path else ""
             outcome = f"The lesson goes on with your {name}.{saved}"
+            if self.path and (gaps := self.gaps_in(name)):
+                outcome += f"\nTo run outside the lessons, it also needs your {', '.join(gaps)}."
         else:
             function = self.settle(name)
             whose = "your earlier" if self.is_own[name] else "the course's"
@@ -110,6 +112,12 @@ class Session:
             self._settle_those_used_by(self.names[name], name)
         function: Function = self.names[name]
         return function
+
+    def gaps_in(self, name: str) -> list[str]:
+        """List the earlier tasks that a function calls, and that the learner's module lacks."""
+        used = tasks_used_by(self.names[name], self.names)
+        tasks = [all_tasks()[other] for other in used if not self.is_own.get(other)]
+        return [f"{task.name} (lesson {task.lesson[:2]})" for task in tasks]
 
     def _open_module(self) -> None:
         self.names: dict[str, Any] = {"__name__": FILE.removesuffix(".py")}

@@ -22,7 +22,8 @@ from lessons_lib.teaching.tasks.module_file import FILE
 def shown(cells):
     """Give the outputs. Only a copy saves a task's function, and only a copy says so."""
     outputs = [printed(cell) for cell in cells if TIMING not in cell.metadata.get("tags", [])]
-    return [[text.replace(f" It is saved in {FILE}.", "") for text in one] for one in outputs]
+    saved = rf" It is saved in {FILE}\.(\nTo run outside the lessons.*)?"
+    return [[re.sub(saved, "", text) for text in one] for one in outputs]
 
 
 def is_load(cell):

@@ -127,6 +127,10 @@ SPECS = {
                 "range(1, lags + 1)",
                 "range(lags + 1)",
             ),
+            "Here the variance divides by T, so use np.var without ddof.": (
+                "np.var(d)",
+                "np.var(d, ddof=1)",
+            ),
             "The variance of a mean is divided by the number of days.": (" / len(d)", ""),
             "That is the variance. The standard error is its square root.": ("np.sqrt(", "("),
         },

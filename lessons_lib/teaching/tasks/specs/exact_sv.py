@@ -208,6 +208,11 @@ SPECS: dict[str, Spec] = {
         [(numbers(-2, 0.5, 1), 0.0, 0.6, 0.8, -0.5), (SHOCKS, -0.3, 0.95, 0.2, -0.1)],
         {
             "The day's log variances are nodes + a.": ("nodes + a", "nodes"),
+            "Leave `nodes` unchanged, or each day's a is added on top of the earlier ones.": (
+                "nodes + a",
+                "(nodes := nodes + a)",
+            ),
+            "Tomorrow's a uses today's shock, e[t].": ("delta * e[t]", "delta * e[t - 1]"),
             "The earlier inputs fade, but do not vanish: a = phi * a + delta * e[t].": (
                 "phi * a + ",
                 "",

@@ -20,6 +20,10 @@ SPECS = {
                 "phi * (square - h[t - 1])",
                 "phi * (square - q[t - 1])",
             ),
+            "In (31.3), subtract yesterday's q from the square, and not yesterday's h.": (
+                "alpha * (square - q[t - 1])",
+                "alpha * (square - h[t - 1])",
+            ),
             "(31.3) begins with today's q[t].": ("h[t] = q[t] +", "h[t] = q[t - 1] +"),
             "Both brackets of (31.3) subtract yesterday's q[t - 1].": ("- q[t - 1])", "- q[t])"),
         },
