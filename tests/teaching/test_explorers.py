@@ -42,6 +42,11 @@ def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), dtype=np.int16)
 
 
+def shown(explorer):
+    """A step-through's caption is part of what it shows."""
+    return explorer.png, getattr(explorer, "caption", None)
+
+
 def drawn_in_full(explorer):
     """Saving a figure draws each axis anew, where the screen may get an earlier stamp."""
     file = io.BytesIO()
@@ -78,9 +83,9 @@ def test_moving_any_control_changes_the_picture(name):
         if key in ("holds", "column"):  # these are about an upload
             text = "\n".join(["silver,gold", *(f"{200 * x**2},{100 * x}" for x in PRICES)]).encode()
             explorer.set(file=({**FILE, "content": memoryview(text)},), column="silver")
-        control, before = explorer.controls[key], explorer.png
+        control, before = explorer.controls[key], shown(explorer)
         control.value = next(end for end in ends(control)[::-1] if end != control.value)
-        assert explorer.png != before
+        assert shown(explorer) != before
         assert np.abs(pixels(explorer.png) - drawn_in_full(explorer)).max() <= 3, key
 
 
