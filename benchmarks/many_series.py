@@ -4,15 +4,13 @@ Run it with ``uv run --group benchmarks python benchmarks/many_series.py``. It t
 """
 
 import sys
-import time
 import tracemalloc
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from arch import arch_model
-from timing import versions
+from timing import seconds, versions
 
 import lessons_lib as ll
 from lessons_lib.runtime.staging import compile_from_now_on
@@ -32,13 +30,6 @@ def stocks() -> pd.DataFrame:
         }  # fmt: skip
         columns[f"stock {i}"] = MODEL.simulate(params, DAYS, i)["returns"]
     return pd.DataFrame(columns)
-
-
-def timed(work: Callable[[], object]) -> float:
-    """Give the seconds that some work takes."""
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def ours(table: pd.DataFrame, n_jobs: int) -> list[float]:
@@ -67,13 +58,13 @@ def main() -> int:
     compile_from_now_on()
     table = stocks()
     ours(table.iloc[:, :20], 1)
-    peer = timed(lambda: theirs(table))
+    peer = seconds(lambda: theirs(table))
     print("| n_jobs | ours | a loop over arch | ratio |\n" + "| --- " * 4 + "|")
     ratios = []
     for n_jobs in (1, 2):
-        seconds = float(np.median([timed(lambda k=n_jobs: ours(table, k)) for _ in range(3)]))
-        ratios.append(peer / seconds)
-        print(f"| {n_jobs} | {seconds:.2f} s | {peer:.1f} s | {ratios[-1]:.1f}× |")
+        took = float(np.median([seconds(lambda k=n_jobs: ours(table, k)) for _ in range(3)]))
+        ratios.append(peer / took)
+        print(f"| {n_jobs} | {took:.2f} s | {peer:.1f} s | {ratios[-1]:.1f}× |")
     for count in (SERIES // 10, SERIES):
         part = table.iloc[:, :count]
         size = part.memory_usage().sum() / 1e6

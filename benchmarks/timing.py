@@ -16,6 +16,13 @@ ROUNDS = 15
 Input = TypeVar("Input")
 
 
+def seconds(work: Callable[[], object]) -> float:
+    """Time one call."""
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def milliseconds(
     sides: Sequence[Callable[[Input], object]], series: list[Input], rounds: int = ROUNDS
 ) -> list[float]:

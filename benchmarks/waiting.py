@@ -7,14 +7,12 @@ import os
 import statistics
 import subprocess
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from tempfile import TemporaryDirectory
 
 import nbformat
 import numpy as np
-from timing import versions
+from timing import seconds, versions
 
 import lessons_lib as ll
 from lessons_lib.course.copying import lesson_files
@@ -30,13 +28,6 @@ FIRST_FITS = {
     "SV()": "",
 }
 COLD_TARGET, ROUNDS = 2.0, 5
-
-
-def seconds(work: Callable[[], object]) -> float:
-    """Time one call."""
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def process(fit: str, folder: str, cache: str) -> None:

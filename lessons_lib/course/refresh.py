@@ -17,6 +17,7 @@ from PIL import Image
 
 from lessons_lib.course.copying import notebook_text
 from lessons_lib.course.server import WIDGET
+from lessons_lib.data.folders import write_file
 
 CELL_TIMEOUT = (
     420  # seconds. A lesson's longest experiment can take two minutes on slow, shared cores
@@ -66,9 +67,7 @@ def refresh(path: Path) -> bool:
     if path.read_bytes() != before:
         raise ValueError(f"{path} was edited while it ran, so nothing was stored. Run it again.")
     if after != before:
-        draft = path.with_name(f".{path.name}.tmp")
-        draft.write_bytes(after)
-        draft.replace(path)  # in one move, so that an interruption cannot leave half a file
+        write_file(after, path)  # in one move, so that an interruption cannot leave half a file
     return after != before
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import dates_of, label_text
 from lessons_lib.data.frames import as_series
 from lessons_lib.data.future import future_dates
 from lessons_lib.data.sample import Sample, as_sample
@@ -44,7 +44,7 @@ def require_no_gap(past: pd.Index, new: pd.Index) -> None:
     except ValueError:
         raise ValueError(f"The dates follow no calendar that could show a gap. {way_out}") from None
     if theirs.min() > expected:
-        last, due, first = (_place(day) for day in (ours[-1], expected, theirs.min()))
+        last, due, first = (label_text(day) for day in (ours[-1], expected, theirs.min()))
         raise ValueError(
             f"There is a gap: the fit ends at {last} and {due} should follow, but the new returns "
             f"begin at {first}. {way_out}"
@@ -64,9 +64,9 @@ def later_days(past: Sample, new: pd.Series) -> Sample:
         day = differs.idxmax()
         before, now = (f"{each[day]:.6g}" if day in each else "none" for each in (known, again))
         raise ValueError(
-            f"The new returns disagree with the fitted ones: at {_place(day)} the fit has {before} "
-            f"and they have {now}. Check the series and its unit. If the history was revised, fit "
-            "it again. If the rows are only numbered afresh, pass .to_numpy()."
+            f"The new returns disagree with the fitted ones: at {label_text(day)} the fit has "
+            f"{before} and they have {now}. Check the series and its unit. If the history was "
+            "revised, fit it again. If the rows are only numbered afresh, pass .to_numpy()."
         )
     return sample[int(np.count_nonzero(theirs <= ours[-1])) :]
 
@@ -86,7 +86,3 @@ def in_time(past: pd.Index, new: pd.Index) -> tuple[Any, Any]:
         f"The fit's rows are labelled by {past.dtype} and the new ones by {new.dtype}, which do "
         "not show what follows what. Give both the same kind of dates, or whole numbers."
     )
-
-
-def _place(label: Any) -> str:
-    return str(label).removesuffix(" 00:00:00")

@@ -2,9 +2,13 @@
 
 import warnings
 from datetime import date
+from typing import cast
 
+import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
+
+from lessons_lib.data.arrays import Floats
 
 # Whole numbers that can only be dates. Row numbers this large would need a series of that length.
 NUMBERED = {"%Y%m%d": (1700_01_01, 2200_12_31), "%Y%m": (1700_01, 2200_12)}
@@ -33,6 +37,34 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | pd.PeriodIndex | None:
     readings = [_read(index, layout) for layout in _layouts(index)]
     whole = [dates for dates in readings if dates is not None]
     return max(whole, key=lambda dates: dates.is_monotonic_increasing, default=None)
+
+
+def as_stamps(dates: pd.Index) -> pd.DatetimeIndex:
+    """Replace each period by its first moment, and leave other dates as they are."""
+    return cast(
+        pd.DatetimeIndex, dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
+    )
+
+
+def days_between(dates: pd.Index) -> Floats:
+    """Count the days from each date to the next."""
+    stamps = as_stamps(dates)
+    return np.asarray((stamps[1:] - stamps[:-1]) / pd.Timedelta(days=1))
+
+
+def label_text(label: object) -> str:
+    """Write a row's label for a message. A date at midnight needs no time of day."""
+    if isinstance(label, pd.Timestamp) and label == label.normalize():
+        return str(label.date())
+    return str(label)
+
+
+def place_in(index: pd.Index, position: int) -> str:
+    """Name a row as its owner would look for it: by date, label or position."""
+    label = index[position]
+    if isinstance(label, pd.Timestamp):
+        return label_text(label)
+    return f"position {position}" if label == position else f"row {label}"
 
 
 def _is_one_series_or_stacked(index: pd.MultiIndex) -> bool:

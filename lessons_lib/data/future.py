@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import as_stamps, dates_of, days_between
 from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.holidays import coming_holidays
 from lessons_lib.data.options import check_choice
@@ -49,7 +49,7 @@ def _continued(past: Any, count: int, rule: bool | str) -> pd.Index:
     if past is None or len(past) < 3:
         raise ValueError(f"The series has no dates to carry on, or fewer than three. {GIVE}")
     periods = isinstance(past, pd.PeriodIndex)
-    whole = past.to_timestamp() if periods else past
+    whole = as_stamps(past)
     stamps = whole[-RECENT:]
     step = _step(stamps)
     if step is not None and rule is not True:
@@ -89,7 +89,7 @@ def _after(last: pd.Timestamp, step: Any, steps: int) -> pd.Timestamp:
 
 def _gap(dates: pd.DatetimeIndex) -> float:
     """Give the usual number of days from one observation to the next."""
-    return float(np.median((dates[1:] - dates[:-1]) / pd.Timedelta(days=1)))
+    return float(np.median(days_between(dates)))
 
 
 def _require_rule(past: pd.DatetimeIndex, rule: bool | str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.dates import as_stamps, days_between, label_text, place_in
 from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.sample import Sample
 
@@ -193,8 +194,8 @@ def _require_same_calendar(past: Any, future: Any) -> None:
     """Refuse future dates that are not spaced as the series' are: each is taken for one step."""
     if fault := calendar_fault(past, future):
         raise ValueError(
-            f"The row of x for {fault}. Give one row for each step after {_day(past[-1])}, or "
-            "take the rows as they are with x.reset_index(drop=True)."
+            f"The row of x for {fault}. Give one row for each step after {label_text(past[-1])}, "
+            "or take the rows as they are with x.reset_index(drop=True)."
         )
 
 
@@ -202,9 +203,8 @@ def calendar_fault(past: Any, future: Any) -> str | None:
     """Name the first future date that breaks the series' habits, and say how; None if none does."""
     if len(past) < HABIT:
         return None
-    days, count = past.append(future), len(future)
-    days = days.to_timestamp() if isinstance(days, pd.PeriodIndex) else days
-    gaps = np.asarray((days[1:] - days[:-1]) / pd.Timedelta(days=1))
+    days, count = as_stamps(past.append(future)), len(future)
+    gaps = days_between(days)
     usual, coming, new = gaps[:-count], gaps[-count:], days[-count:]
     faults = {
         "follows a far longer gap than any in the series": coming > 3 * usual.max(),
@@ -219,18 +219,14 @@ def calendar_fault(past: Any, future: Any) -> str | None:
         faults["is at another point of its month than the series' dates"] = ~is_like
     for words, is_odd in faults.items():
         if is_odd.any():
-            return f"{_day(future[int(is_odd.argmax())])} {words}"
+            return f"{label_text(future[int(is_odd.argmax())])} {words}"
     return None
 
 
 def _require_unique(index: pd.Index) -> None:
     if index.has_duplicates:
-        day = _day(index[index.duplicated()][0])
+        day = label_text(index[index.duplicated()][0])
         raise ValueError(f"x has more than one row for {day}. Keep one.")
-
-
-def _day(label: object) -> str:
-    return Sample(np.zeros(1), pd.Index([label])).place(0)
 
 
 def _numbers(table: pd.DataFrame) -> Floats:
@@ -244,7 +240,7 @@ def _numbers(table: pd.DataFrame) -> Floats:
     for row, k in np.argwhere(~np.isfinite(values))[:1]:
         raise ValueError(
             f"The column {table.columns[k]!r} of x is {values[row, k]} at "
-            f"{Sample(values[:, k], table.index).place(int(row))}. Fill it from its own past, or "
+            f"{place_in(table.index, int(row))}. Fill it from its own past, or "
             "leave that day out of the series; a lag always leaves a NaN at the start."
         )
     return values

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats, SeriesLike
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import dates_of, place_in
 from lessons_lib.data.frames import as_series
 from lessons_lib.data.units import UNIT_KEY, is_on_own_days
 
@@ -54,10 +54,7 @@ class Sample:
 
     def place(self, position: int) -> str:
         """Name an observation as its owner would look for it: by date, label or position."""
-        label = self.index[position]
-        if isinstance(label, pd.Timestamp):
-            return str(label.date() if label == label.normalize() else label)
-        return f"position {position}" if label == position else f"row {label}"
+        return place_in(self.index, position)
 
     def labelled(self, values: Floats, name: Hashable) -> pd.Series:
         """Put results for the latest observations on the index; earlier rows are NaN."""

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import dates_of, days_between
 from lessons_lib.data.sample import Sample
 from lessons_lib.data.units import must_be_per_cent, recorded_scale
 
@@ -57,8 +56,7 @@ def scale_of(sample: Sample) -> Scale:
     sign, dates = "%" if is_per_cent else "", dates_of(sample.index)
     if dates is None or len(dates) < 3:
         return Scale("step", None, sign)
-    stamps = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
-    gaps = np.asarray((stamps[1:] - stamps[:-1]) / pd.Timedelta(days=1))
+    gaps = days_between(dates)
     usual = float(np.median(gaps))
     period = next((name for name, (low, high) in PERIODS.items() if low <= usual <= high), "step")
     # A missing month is a hole too, but a missing day is a holiday.

@@ -10,7 +10,7 @@ import scipy
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.options import check_count
 from lessons_lib.evaluation.entries import Entry, common_rows, require_contest, rows_at
-from lessons_lib.evaluation.losses import checked_variances
+from lessons_lib.evaluation.losses import checked_variances, sum_of_autocovariances
 from lessons_lib.evaluation.notes import count_notes, list_notes, with_kinds_of_notes
 from lessons_lib.evaluation.scoring import proxy_and_forecast
 
@@ -123,7 +123,7 @@ def _regress(s: Floats, h: Floats, weighted: bool, horizon: int, lags: int) -> d
     inverse = np.linalg.inv(x.T @ x)
     gap = inverse @ x.T @ misses  # from an intercept of 0 and a slope of 1
     scores = x * (misses - x @ gap)[:, None]
-    covariance = inverse @ _long_run(scores, horizon, lags) @ inverse
+    covariance = inverse @ sum_of_autocovariances(scores, horizon, lags) @ inverse
     errors = np.sqrt(np.diag(covariance))
     statistic, pvalue = _score_test((x * (weights * h)[:, None]).T, s / h - 1, lags)
     return {
@@ -167,14 +167,3 @@ def _score_statistic(scores: Floats, lags: int) -> Floats:
     aa, ab, bb = (np.einsum("...t,...t", scores[i], scores[j]) for i, j in ((0, 0), (0, 1), (1, 1)))
     with np.errstate(all="ignore"):  # a short sample may draw one day over and over
         return np.asarray((a**2 * bb - 2 * a * b * ab + b**2 * aa) / (aa * bb - ab**2))
-
-
-def _long_run(scores: Floats, horizon: int, lags: int) -> Floats:
-    """Add up the autocovariances: those of the overlap in full, if that leaves a variance."""
-    total = scores.T @ scores
-    for k in range(1, lags + 1):
-        products = scores[k:].T @ scores[:-k]
-        total += min(1, (lags + 1 - k) / max(lags + 2 - horizon, 1)) * (products + products.T)
-    if horizon > 1 and np.linalg.eigvalsh(total)[0] <= 0:
-        return _long_run(scores, 1, lags)
-    return total

@@ -7,10 +7,9 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import dates_of, place_in
 from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.options import check_count
-from lessons_lib.data.sample import Sample
 from lessons_lib.evaluation.notes import suspected_mistakes
 
 Entry: TypeAlias = pd.DataFrame | pd.Series
@@ -96,7 +95,7 @@ def with_actual(rows: Rows) -> Rows:
     for name in owners[1:]:
         gaps = (rows[name]["actual"].reindex(actual.index) - actual).abs()
         if gaps.max() > ROUNDING * actual.abs().max():
-            place = Sample(gaps.to_numpy(), gaps.index).place(int(np.nanargmax(gaps)))
+            place = place_in(gaps.index, int(np.nanargmax(gaps)))
             raise ValueError(
                 f"{owners[0]} and {name} have different actual returns, as at {place}. They "
                 "forecast different series, or one in different units, or the dates have slipped."

@@ -128,16 +128,26 @@ def diebold_mariano(
     d, n = a - b, len(a)
     lags = horizon - 1 + math.ceil(n ** (1 / 3)) if lags is None else lags
     check_count("lags", lags, least=0)
-    c, ks = d - d.mean(), np.arange(1, min(lags + 1, n))
-    products = np.array([c[k:] @ c[:-k] for k in ks])
-    total = c @ c + 2 * np.minimum(1, (lags + 1 - ks) / max(lags + 2 - horizon, 1)) @ products
-    if total <= 0:
-        total = c @ c + 2 * (1 - ks / (lags + 1)) @ products
+    total = sum_of_autocovariances((d - d.mean())[:, np.newaxis], horizon, lags).item()
     error = math.sqrt(max(total, 0.0)) / n
     ratio = d.mean() / error if error else math.copysign(math.inf, d[0]) if d[0] else 0.0
     statistic = float(ratio) * math.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
     pvalue = float(2 * scipy.special.stdtr(n - 1, -abs(statistic)))
     return HypothesisTest("Diebold-Mariano", "equal expected loss", statistic, pvalue, lags)
+
+
+def sum_of_autocovariances(centred: Floats, horizon: int, lags: int) -> Floats:
+    """Estimate the covariance matrix of the columns' sums, with Newey and West's weights.
+
+    The lags at which forecasts overlap count in full, if that leaves a positive variance.
+    """
+    total = centred.T @ centred
+    for k in range(1, min(lags + 1, len(centred))):
+        products = centred[k:].T @ centred[:-k]
+        total += min(1, (lags + 1 - k) / max(lags + 2 - horizon, 1)) * (products + products.T)
+    if horizon > 1 and np.linalg.eigvalsh(total)[0] <= 0:
+        return sum_of_autocovariances(centred, 1, lags)
+    return total
 
 
 def checked_variances(proxy: SeriesLike, variance: SeriesLike) -> tuple[Floats, Floats]:

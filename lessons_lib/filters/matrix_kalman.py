@@ -13,7 +13,7 @@ from numba import types
 
 from lessons_lib.data.arrays import Floats
 from lessons_lib.runtime.arithmetic import LOG_2PI
-from lessons_lib.runtime.compiling import compiled_variant, helper, same_when_compiled
+from lessons_lib.runtime.compiling import as_vector, compiled_variant, helper, same_when_compiled
 from lessons_lib.runtime.small_matrices import filled_like, only_entry, rows_of
 
 # Compiling takes seconds for each number of states, and its code grows with the cube of that.
@@ -150,7 +150,7 @@ def run(system: System, y: Floats, drifts: Floats, smooth: bool) -> Record:
     if series == 1 and states <= MOST_STATES and times >= FEWEST_TIMES:
         squares = np.array([system.Phi, system.Q, system.P, identity])
         arrays = (squares, system.x[np.newaxis], system.R[np.newaxis], system.Z, y, drifts)
-        _compiled_loops(states)(*map(_writable, arrays), out, smooth)
+        _compiled_loops(states)(*map(as_vector, arrays), out, smooth)
         if np.isfinite(out.terms).all():  # or some F is singular, which only `weigh` can handle
             return out
     forwards(system, identity, y, drifts, out)
@@ -161,10 +161,6 @@ def run(system: System, y: Floats, drifts: Floats, smooth: bool) -> Record:
 
 def _blank(times: int, size: int) -> Estimates:
     return Estimates(np.empty((times, size)), np.empty((times, size, size)))
-
-
-def _writable(array: Floats) -> Floats:
-    return np.require(array, requirements=["C", "W"])
 
 
 @cache

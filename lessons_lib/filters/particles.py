@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
 
+from lessons_lib.core.shocks.student import log_constant
 from lessons_lib.data.arrays import Floats
 from lessons_lib.data.sample import Sample
 
@@ -42,7 +42,6 @@ def bootstrap_filter(
     x = rng.normal(level, sigma / math.sqrt(1 - phi**2), count)
     terms, volatility, effective = np.empty((3, len(e)))
     missing = np.isnan(e)
-    shocks = scipy.stats.norm() if nu == math.inf else scipy.stats.t(nu, scale=(1 - 2 / nu) ** 0.5)
     for t, shock in enumerate(np.where(missing, 0.0, e)):
         z2 = shock**2 * np.exp(-x)
         logs = -0.5 * (x + (z2 if nu == math.inf else (nu + 1) * np.log1p(z2 / (nu - 2))))
@@ -57,7 +56,7 @@ def bootstrap_filter(
         x = x[np.searchsorted(weights.cumsum()[:-1], comb)]
         x = level + phi * (x - level) + delta * shock + sigma * rng.standard_normal(count)
     return ParticleRun(
-        sample.labelled(np.where(missing, 0.0, terms + shocks.logpdf(0)), "loglik_terms"),
+        sample.labelled(np.where(missing, 0.0, terms + log_constant(nu)), "loglik_terms"),
         sample.labelled(volatility, "filtered_volatility"),
         sample.labelled(effective, "effective_particles"),
     )

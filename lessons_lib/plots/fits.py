@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import as_stamps, dates_of
 from lessons_lib.data.years import Scale
 from lessons_lib.plots.charts import lines
 from lessons_lib.plots.statistics import band, correlogram, fan, qq
@@ -19,8 +19,7 @@ from lessons_lib.stats.correlation import acf
 def on_time_axis(y: pd.Series) -> tuple[pd.Series, str]:
     """Give a series an index that can be drawn, and name that axis."""
     if (dates := dates_of(y.index)) is not None:
-        stamps = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
-        return y.set_axis(stamps), "date"
+        return y.set_axis(as_stamps(dates)), "date"
     # Text labels would each get a tick.
     return y if y.index.dtype.kind in "iuf" else y.reset_index(drop=True), "observation"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.frames import present
-from lessons_lib.data.options import check_count, check_fraction, is_between
+from lessons_lib.data.options import check_count, check_flag, check_fraction, is_between
 from lessons_lib.data.returns import log_returns
 from lessons_lib.data.sample import Sample, as_sample
 from lessons_lib.data.units import must_be_per_cent, recorded_scale
@@ -30,8 +30,8 @@ def price_and_scale(
     returns: Sample, last_price: float | pd.Series, percent: bool | None
 ) -> tuple[float, float]:
     """Give the last price, and the number by which its log returns were multiplied."""
-    if percent is not None and not isinstance(percent, bool | np.bool_):
-        raise ValueError(f"percent must be True or False, not {percent!r}.")
+    if percent is not None:
+        check_flag("percent", percent)
     stated = None if percent is None else 100.0 if percent else 1.0
     if isinstance(last_price := present(last_price), pd.Series):
         known: float | None = _scale_of(returns, last_price)

@@ -9,6 +9,7 @@ import numpy as np
 from lessons_lib.core.likelihood import RETURNS
 from lessons_lib.core.paths import require_finite_paths
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.dates import label_text
 from lessons_lib.data.options import MOST_MEMBERS, check_count
 from lessons_lib.data.sample import NO_DATA
 from lessons_lib.estimation.result import Result
@@ -40,7 +41,7 @@ class BreakTest(NotedTest):
 
     @property
     def _finding(self) -> str:
-        day = str(self.date).removesuffix(" 00:00:00")
+        day = label_text(self.date)
         return f"; likeliest at {day}, by a factor of {self.factor:.2f}"
 
 

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lessons_lib.data.arrays import Floats, SeriesLike
-from lessons_lib.data.dates import dates_of
+from lessons_lib.data.dates import as_stamps, dates_of, days_between
 from lessons_lib.data.dummies import MONTHS, WEEKDAYS
 from lessons_lib.data.options import check_choice, check_count
 from lessons_lib.data.sample import Sample, as_sample
@@ -135,8 +135,7 @@ def _seasons(sample: Sample, by: str | int | None) -> pd.Series:
     dates = dates_of(sample.index)
     if dates is None:
         raise ValueError("The series has no dates. For a cycle of 12 rows, pass by=12.")
-    days = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
-    gap = np.median((days[1:] - days[:-1]) / pd.Timedelta(days=1))
+    days, gap = as_stamps(dates), np.median(days_between(dates))
     if by == "weekday" or (by is None and gap < 5):
         return _named(days.day_of_week, WEEKDAYS, "weekday")
     if gap > 200:

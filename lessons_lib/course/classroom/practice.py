@@ -12,6 +12,7 @@ from lessons_lib.course.classroom.sheets import sheet
 from lessons_lib.course.classroom.students import Student
 from lessons_lib.course.copying import check_folder, notebook_text, write_new
 from lessons_lib.course.updating import newest
+from lessons_lib.data.folders import write_file
 
 LEARNER = Student("you")
 
@@ -68,11 +69,8 @@ def _hand_out(folder: Path, lessons: Path) -> Key:
                 "Put that file back, or move the notebook away to get a new one."
             )
     if texts:
-        target = key_file(folder, LEARNER)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name}.tmp")
-        draft.write_text(key_text(key), encoding="utf-8")
-        draft.replace(target)  # in one move, so that the other assignments cannot lose their keys
+        # In one move, so that the other assignments cannot lose their keys.
+        write_file(key_text(key).encode("utf-8"), key_file(folder, LEARNER))
         write_new(texts)
     return key
 

@@ -3,16 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from lessons_lib.data.dates import days_between
 from lessons_lib.data.reading.table import Table
+from lessons_lib.data.years import PERIODS
 
 # The least and the most days between most rows.
 FREQUENCIES = {
-    "daily": (0.9, 4.1),
-    "weekly": (5, 9),
-    "monthly": (26, 35),
-    "quarterly": (86, 96),
+    "daily": PERIODS["day"],
+    "weekly": PERIODS["week"],
+    "monthly": PERIODS["month"],
+    "quarterly": PERIODS["quarter"],
     "half-yearly": (178, 188),
-    "yearly": (360, 371),
+    "yearly": PERIODS["year"],
 }
 
 
@@ -38,7 +40,7 @@ def frequency(index: pd.Index) -> str:
     """Name the spacing that most of the dates have."""
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return "unknown"
-    gaps = np.asarray((index[1:] - index[:-1]) / pd.Timedelta(days=1))
+    gaps = days_between(index)
     if np.median(gaps) < 0.9:
         return "intraday"
     for name, (least, most) in FREQUENCIES.items():

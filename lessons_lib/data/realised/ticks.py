@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Bools, Floats, Ints
+from lessons_lib.data.dates import place_in
 from lessons_lib.data.frames import as_series
 from lessons_lib.data.realised.false_ticks import find_false_ticks
 from lessons_lib.data.realised.sessions import (
@@ -19,7 +20,6 @@ from lessons_lib.data.realised.sessions import (
     regular_pause,
     trading_dates,
 )
-from lessons_lib.data.sample import Sample
 
 NEARLY_AN_HOUR = HOUR - HOUR // 12  # all times here are in nanoseconds
 FEW_REPEATS = 0.05
@@ -192,7 +192,7 @@ def _values(prices: pd.Series) -> Floats:
     if not sound.all():
         row = int(sound.argmin())
         raise ValueError(
-            f"The price at {Sample(values, prices.index).place(row)} is {values[row]:g}, and only "
+            f"The price at {place_in(prices.index, row)} is {values[row]:g}, and only "
             "a positive price has a logarithm. Pass prices, not returns. Gaps do no harm, so drop "
             "missing or false ticks with prices[prices > 0]."
         )

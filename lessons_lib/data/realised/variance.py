@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Bools, Floats
-from lessons_lib.data.options import check_count
+from lessons_lib.data.options import check_count, check_flag
 from lessons_lib.data.realised.sessions import DAY
 from lessons_lib.data.realised.ticks import Ticks, read_interval, read_ticks
 
@@ -94,8 +94,7 @@ def realised_variance(
     check_count("min_returns", min_returns, least=2 if bipower else 1)
     flags = {"bipower": bipower, "overnight": overnight, "percent": percent, "clean": clean}
     for name, flag in flags.items():
-        if not isinstance(flag, bool | np.bool_):
-            raise ValueError(f"{name} must be True or False, not {flag!r}.")
+        check_flag(name, flag)
     ticks = read_ticks(prices, hours, tz, clean)
 
     variance, moves = _on_grid(ticks, interval, 0, bipower)

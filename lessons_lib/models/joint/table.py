@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.dates import place_in
 from lessons_lib.data.frames import as_pandas
 from lessons_lib.data.options import check_count, is_between
 from lessons_lib.data.returns import on_common_days
-from lessons_lib.data.sample import Sample, as_sample
+from lessons_lib.data.sample import as_sample
 from lessons_lib.data.units import OWN_DAYS_KEY, UNIT_KEY
 from lessons_lib.filters.correlations import correlation_of
 
@@ -157,7 +158,7 @@ def _require_one_calendar(table: pd.DataFrame) -> None:
     absent, present = table.columns[missing[day].argmax()], table.columns[missing[day].argmin()]
     raise ValueError(
         f"The series have different calendars: on {uneven.sum():,} of the {len(table):,} days only "
-        f"some have a return. At {Sample(np.empty(0), table.index).place(day)}, {present!r} has "
+        f"some have a return. At {place_in(table.index, day)}, {present!r} has "
         f"one and {absent!r} has none. {ON_COMMON_DAYS} Dropping or filling returns would pair "
         "moves over different spans."
     )

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from lessons_lib.data.arrays import Floats
-from lessons_lib.data.options import check_choice, check_count, is_between
+from lessons_lib.data.options import check_choice, check_count, check_flag, is_between
 from lessons_lib.optimise.genetic.algorithm import GeneticAlgorithm
 from lessons_lib.optimise.genetic.random_state import RandomState, below, uniform
 from lessons_lib.optimise.genetic.survival import roulette
@@ -122,8 +122,7 @@ class BinaryGA(GeneticAlgorithm):
         if self.bits > MOST_BITS:
             raise ValueError(f"bits must be {MOST_BITS} or fewer, not {self.bits}.")
         check_choice("mutation_unit", self.mutation_unit, ("bit", "chromosome"))
-        if not isinstance(self.gray, bool | np.bool_):
-            raise ValueError(f"gray must be True or False, not {self.gray!r}.")
+        check_flag("gray", self.gray)
         if not is_between(self.temperature, 0):
             raise ValueError(f"temperature must be a positive number, not {self.temperature!r}.")
 

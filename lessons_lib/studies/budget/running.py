@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from lessons_lib.data.bundled import bundled_folder
+from lessons_lib.data.folders import write_file
 from lessons_lib.runtime.parallel import in_parallel
 from lessons_lib.studies.budget.design import KEYS, Design, run_task
 
@@ -90,10 +91,7 @@ def _prepare(folder: Path, design: Design) -> Path:
                 f"Choose another folder, or repeat the settings in its {SETTINGS}."
             )
     else:
-        folder.mkdir(parents=True, exist_ok=True)
-        draft = settings.with_suffix(".unfinished")  # a cut file would pass for other settings
-        draft.write_bytes(text.encode("utf-8"))
-        draft.replace(settings)
+        write_file(text.encode("utf-8"), settings)  # a cut file would pass for other settings
     return folder / GAPS
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import scipy
 
 from lessons_lib.data.arrays import Floats
+from lessons_lib.data.dates import label_text
 from lessons_lib.data.options import check_count, check_fraction
 from lessons_lib.models.fit import Fit
 from lessons_lib.models.garch import GARCH
@@ -71,7 +72,7 @@ class Outlook:
             )
         sizes = (self.garch.std_resid if self.garch else self.mean.resid).abs()
         if sizes.max() > OUTLIER * np.sqrt(np.mean(sizes**2)):
-            month = str(sizes.idxmax()).removesuffix(" 00:00:00")
+            month = label_text(sizes.idxmax())
             notes.append(
                 f"The move at {month} is beyond {OUTLIER} standard deviations. Check that value. "
                 "If it is right, such jumps happen, and the intervals do not foresee them."
