@@ -47,6 +47,7 @@ def scale_of(sample: Sample) -> Scale:
 
     Examples
     --------
+    >>> import pandas as pd
     >>> months = pd.period_range("2020-01", periods=24, freq="M")
     >>> scale_of(Sample(np.tile([3.0, -3.0], 12), months))
     Scale(period='month', per_year=12, sign='%')
