@@ -19,9 +19,7 @@ from lessons_lib.course.copying import notebook_text
 from lessons_lib.course.server import WIDGET
 from lessons_lib.data.folders import write_file
 
-CELL_TIMEOUT = (
-    420  # seconds. A lesson's longest experiment can take two minutes on slow, shared cores
-)
+CELL_TIMEOUT = 420  # seconds. The longest experiment can take two minutes on slow, shared cores
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},

@@ -77,6 +77,8 @@ def _few_bars(ax: Axes) -> str:
 
 
 def _marks_and_axes(ax: Axes) -> str:
+    if not (ax.axison and ax.has_data()):
+        return ""
     kinds = ["bars" for one in ax.containers if isinstance(one, BarContainer)]
     # A reference line is not placed by the data's coordinates alone.
     kinds += [_kind_of(line) for line in ax.lines if line.get_transform() == ax.transData]
@@ -86,8 +88,6 @@ def _marks_and_axes(ax: Axes) -> str:
         kinds = ["lines" if kind == "a line" else kind for kind in kinds]
     *others, last = dict.fromkeys(kinds or ["shapes"])
     marks = (f"{', '.join(others)} and {last}" if others else last).capitalize()
-    if not (ax.axison and ax.has_data()):
-        return ""
     across, up = ax.dataLim.intervalx, ax.dataLim.intervaly
     return f"{marks}: {_extent(ax.yaxis, *up)}, against {_extent(ax.xaxis, *across)}"
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lessons_lib.data.years import Scale, scale_of
+from lessons_lib.evaluation.risk import risk_columns
 from lessons_lib.evaluation.value_at_risk import value_at_risk
 from lessons_lib.models.fit import Fit
 from lessons_lib.models.gjr import GJR
@@ -228,7 +229,7 @@ class Findings:
                 else f"{chance}."
             )
         text += "".join(f" {fault.capitalize()}." for fault in faults)
-        limits = walk[f"VaR {self.level:g}"]
+        limits = walk[risk_columns(self.level)[0]]
         if test["breaches"] > test["expected"] and (limits.dropna() > 0).all():
             factor = (-walk["actual"] / limits).quantile(1 - self.level)
             wider = self._lost(factor * value_at_risk(self.best, self.level)["VaR"])

@@ -92,10 +92,9 @@ def _slides_of(cells: list[NotebookNode], index: int) -> Iterator[Slide]:
 
 def _chosen(entry: object, index: int) -> Slide:
     keys = ("title", "body", "notes")
-    is_right = isinstance(entry, dict) and all(
+    if not isinstance(entry, dict) or not all(
         key in keys and isinstance(text, str) for key, text in entry.items()
-    )
-    if not (isinstance(entry, dict) and is_right):
+    ):
         raise ValueError(f"must have as its slides a list of entries with the texts {keys}.")
     title, body, notes = (entry.get(key, "") for key in keys)
     return Slide(title, body, notes, index)
